@@ -1,0 +1,132 @@
+"""The one internal form of a linear program, and the way back to the user's units.
+
+    minimise cost·z    with    z = (x, Ax),    M z = [A −I] z = 0,    lo ≤ z ≤ up
+
+Variable j is z[j] and row i is z[n + i], so every parameter is a bound or a cost of z. With multipliers y the
+reduced costs are d = cost − Mᵀy, and those of the rows equal y. All scales are powers of two, so they round nothing.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from ipsens_widgets.model import Model
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+Kind = Literal["rhs", "cost", "lower", "upper"]
+
+_SCALING_PASSES = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Direction:
+    """The rates at which the bounds and costs of z move with t. An infinite bound has rate 0."""
+
+    lo: Floats
+    up: Floats
+    cost: Floats
+
+    @property
+    def moves_bounds(self) -> bool:
+        return bool(self.lo.any() or self.up.any())
+
+    @property
+    def moves_costs(self) -> bool:
+        return bool(self.cost.any())
+
+    def __mul__(self, factor: float) -> "Direction":
+        return Direction(factor * self.lo, factor * self.up, factor * self.cost)
+
+    def __add__(self, other: "Direction") -> "Direction":
+        return Direction(self.lo + other.lo, self.up + other.up, self.cost + other.cost)
+
+
+@dataclass(frozen=True, eq=False)
+class Form:
+    """A scaled minimisation. The user's z is ``scale * z``, and their objective ``worth * cost·z + constant``."""
+
+    A: sparse.csc_array
+    cost: Floats
+    lo: Floats
+    up: Floats
+    scale: Floats
+    worth: float  # negative when the user maximises
+    constant: float
+
+    @classmethod
+    def of(cls, model: Model, scaled: bool = True) -> "Form":
+        """The form of a model, with matrix entries, bounds and costs each brought near 1."""
+        m, n = model.A.shape
+        cost = np.concatenate([model.cost, np.zeros(m)])
+        lo = np.concatenate([model.lower, model.row_lower])
+        up = np.concatenate([model.upper, model.row_upper])
+        scale, worth = np.ones(n + m), 1.0
+        if scaled:
+            scale = _balancing_scale(model.A)
+            scale *= _typical(np.concatenate([lo / scale, up / scale]))
+            worth = _typical(cost * scale)
+        if model.maximize:
+            worth = -worth
+        A = sparse.csc_array(model.A, copy=True)
+        A.data = A.data * np.repeat(scale[:n], np.diff(A.indptr)) / scale[n:][A.indices]
+        return cls(A, cost * scale / worth, lo / scale, up / scale, scale, worth, model.constant)
+
+    @property
+    def m(self) -> int:
+        return int(self.A.shape[0])
+
+    @property
+    def n(self) -> int:
+        return int(self.A.shape[1])
+
+    @cached_property
+    def M(self) -> sparse.csc_array:
+        return sparse.hstack([self.A, -sparse.eye_array(self.m, format="csc")], format="csc")
+
+    @cached_property
+    def fixed(self) -> Mask:
+        """Equality rows and fixed variables."""
+        return self.lo == self.up
+
+    def objective(self, z: Floats) -> float:
+        """The user's objective at z."""
+        return self.worth * float(self.cost @ z) + self.constant
+
+    def rate(self, kind: Kind, index: Indices) -> Floats:
+        """How far the form's parameter moves when the user's moves by 1, for each index of z."""
+        return self.scale[index] / self.worth if kind == "cost" else 1 / self.scale[index]
+
+    def direction(self, kind: Kind, index: Indices, weights: Floats) -> Direction:
+        """The direction that moves the user's parameters at these indices of z by these weights."""
+        move, still = np.zeros(self.n + self.m), np.zeros(self.n + self.m)
+        np.add.at(move, index, weights * self.rate(kind, index))
+        return Direction(
+            lo=move * np.isfinite(self.lo) if kind in ("rhs", "lower") else still,
+            up=move * np.isfinite(self.up) if kind in ("rhs", "upper") else still,
+            cost=move if kind == "cost" else still,
+        )
+
+
+def _typical(values: Floats) -> float:
+    """The power of two nearest to the median magnitude, so that a few big-M entries do not count."""
+    sizes = np.abs(values[np.isfinite(values) & (values != 0)])
+    return float(2.0 ** np.round(np.median(np.log2(sizes)))) if sizes.size else 1.0
+
+
+def _balancing_scale(A: sparse.csc_array) -> Floats:
+    """Scales of z under which the entries of each row and column have a geometric mean near 1."""
+    m, n = A.shape
+    rows, columns = A.indices, np.repeat(np.arange(n), np.diff(A.indptr))
+    logs = np.log2(np.abs(A.data))
+    per_row, per_column = np.maximum(np.bincount(rows, minlength=m), 1), np.maximum(np.diff(A.indptr), 1)
+    row_log, column_log = np.zeros(m), np.zeros(n)
+    for _ in range(_SCALING_PASSES):
+        row_log = np.bincount(rows, logs + column_log[columns], minlength=m) / per_row
+        column_log = np.bincount(columns, row_log[rows] - logs, minlength=n) / per_column
+    return 2.0 ** np.round(np.concatenate([column_log, row_log]))

@@ -1,0 +1,80 @@
+"""Progress and cancellation for long work.
+
+Long work calls `checkpoint` often, counts its steps with `task`, and keeps what it has finished. By default a task
+that lasts shows a bar. Inside `watched`, progress goes to the watcher, which can also stop the work.
+"""
+
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+from typing import Any
+
+Listener = Callable[[str, int, int | None], None]
+
+_QUIET_SECONDS = 1.0
+
+
+class Cancelled(BaseException):
+    """The watcher stopped the work. Like an interrupt, this passes through ``except Exception``."""
+
+
+@dataclass(frozen=True)
+class _Watcher:
+    stop: threading.Event
+    listener: Listener | None
+
+
+_watcher: ContextVar[_Watcher | None] = ContextVar("watcher", default=None)
+
+
+@contextmanager
+def watched(stop: threading.Event, listener: Listener | None = None) -> Iterator[None]:
+    """Stop the enclosed work once ``stop`` is set, and send it ``listener(label, done, total)`` instead of a bar."""
+    token = _watcher.set(_Watcher(stop, listener))
+    try:
+        yield
+    finally:
+        _watcher.reset(token)
+
+
+def checkpoint() -> None:
+    """Raise `Cancelled` if the watcher has asked to stop."""
+    watcher = _watcher.get()
+    if watcher is not None and watcher.stop.is_set():
+        raise Cancelled
+
+
+@contextmanager
+def task(label: str, total: int | None = None) -> Iterator[Callable[[int], None]]:
+    """Yield ``advance(steps)``, which reports progress and is a checkpoint."""
+    watcher = _watcher.get()
+    started, done = time.monotonic(), 0
+    bar: Any = None
+
+    def advance(steps: int) -> None:
+        nonlocal done, bar
+        done += steps
+        if watcher is not None:
+            if watcher.listener is not None:
+                watcher.listener(label, done, total)
+        elif bar is not None:
+            bar.update(steps)
+        elif time.monotonic() - started > _QUIET_SECONDS:
+            bar = _open_bar(label, done, total)
+        checkpoint()
+
+    try:
+        yield advance
+    finally:
+        if bar is not None:
+            bar.close()
+
+
+def _open_bar(label: str, done: int, total: int | None) -> Any:
+    # Imported late, because in a notebook tqdm loads the widget library.
+    from tqdm.auto import tqdm
+
+    return tqdm(desc=label, initial=done, total=total, unit="", leave=False, miniters=0)
