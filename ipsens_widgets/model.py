@@ -1,15 +1,30 @@
 """A linear program in the user's own names, units and sense."""
 
+from collections import Counter
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
+
+from ipsens_widgets.errors import InfeasibleError, ModelError
+from ipsens_widgets.names import quoted
+
+Floats = NDArray[np.float64]
+
+INFINITE = 1e20  # as in CPLEX and HiGHS, a bound of this size is no bound
+MAX_TABLE_CELLS = 50_000_000
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Model:
-    """Optimise ``cost @ x + constant`` with ``row_lower <= A @ x <= row_upper`` and ``lower <= x <= upper``."""
+    """Optimise ``cost @ x + constant`` with ``row_lower <= A @ x <= row_upper`` and ``lower <= x <= upper``.
+
+    A model holds checked, read-only copies of its arrays; ``dataclasses.replace`` makes a changed one. ``relaxed``
+    says that integrality was dropped. ``rhs_is_lower`` marks the ranged rows that were stated by their lower side.
+    """
 
     A: sparse.csc_array
     cost: NDArray[np.float64]
@@ -23,8 +38,211 @@ class Model:
     constant: float = 0.0
     name: str = ""
     relaxed: bool = False
+    rhs_is_lower: NDArray[np.bool_] | None = None
+
+    def __post_init__(self) -> None:
+        rows, variables = _names(self.row_names, "row"), _names(self.variable_names, "variable")
+        if not variables:
+            raise ModelError("The model has no variables. Give it at least one.")
+        if not isinstance(self.maximize, bool | np.bool_):
+            raise ModelError(f"maximize is {self.maximize!r:.80}. Use True or False.")
+        checked: dict[str, Any] = {
+            "row_names": rows,
+            "variable_names": variables,
+            "A": _checked_matrix(self.A, rows, variables),
+            "cost": _vector(self.cost, "cost", len(variables), "variable"),
+            "constant": float(_vector(self.constant, "constant", 1, "model")[0]),
+            "maximize": bool(self.maximize),
+            "relaxed": bool(self.relaxed),
+            "name": str(self.name),
+        }
+        _require_finite(checked["cost"], lambda j: f"The cost of variable {quoted(variables[j])}")
+        _require_finite(np.array([checked["constant"]]), lambda _: "The objective's constant")
+        for lower, upper, names, noun in (
+            ("lower", "upper", variables, "variable"),
+            ("row_lower", "row_upper", rows, "row"),
+        ):
+            for side in (lower, upper):
+                values = _vector(getattr(self, side), side, len(names), noun)
+                checked[side] = np.where(np.abs(values) >= INFINITE, np.copysign(np.inf, values), values)
+            _check_sides(checked[lower], checked[upper], names, noun)
+        if self.rhs_is_lower is not None:
+            marked = _vector(self.rhs_is_lower, "rhs_is_lower", len(rows), "row") != 0
+            marked &= np.isfinite(checked["row_upper"]) & (checked["row_lower"] < checked["row_upper"])
+            checked["rhs_is_lower"] = marked if marked.any() else None
+        self.__setstate__(self.__dict__ | checked)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Pickling loses the read-only flags, so they are set here.
+        self.__dict__.update(state)
+        for array in (self.A.data, self.A.indices, self.A.indptr, *state.values()):
+            if isinstance(array, np.ndarray):
+                array.flags.writeable = False
 
     @property
     def rhs(self) -> NDArray[np.float64]:
-        """Each row's right-hand side."""
-        return np.where(np.isfinite(self.row_upper), self.row_upper, self.row_lower)
+        """Each row's stated right-hand side: for a ranged row the upper side, unless it was stated by the lower."""
+        by_lower = np.isinf(self.row_upper)
+        if self.rhs_is_lower is not None:
+            by_lower |= self.rhs_is_lower
+        return np.where(by_lower & np.isfinite(self.row_lower), self.row_lower, self.row_upper)
+
+    @classmethod
+    def from_linprog(
+        cls,
+        c: ArrayLike,
+        A_ub: Any = None,
+        b_ub: ArrayLike | None = None,
+        A_eq: Any = None,
+        b_eq: ArrayLike | None = None,
+        bounds: Any = (0, None),
+        maximize: bool = False,
+    ) -> "Model":
+        """The model that ``scipy.optimize.linprog`` solves for these arguments, with dense or sparse matrices.
+
+        The variables are named ``x0, x1, …`` and the rows ``ub0, …, eq0, …``.
+        """
+        cost = _vector(c, "c")
+        n = len(cost)
+        inequalities, limits = _linprog_rows(A_ub, b_ub, "ub", n)
+        equalities, targets = _linprog_rows(A_eq, b_eq, "eq", n)
+        lower, upper = _linprog_bounds(bounds, n)
+        return cls(
+            A=sparse.vstack([inequalities, equalities], format="csc"),
+            cost=cost,
+            lower=lower,
+            upper=upper,
+            row_lower=np.concatenate([np.full(len(limits), -np.inf), targets]),
+            row_upper=np.concatenate([limits, targets]),
+            row_names=[f"ub{i}" for i in range(len(limits))] + [f"eq{i}" for i in range(len(targets))],
+            variable_names=[f"x{j}" for j in range(n)],
+            maximize=maximize,
+        )
+
+    def __repr__(self) -> str:
+        (m, n), title = self.A.shape, f" {quoted(self.name)}" if self.name else ""
+        sizes = ", ".join(
+            f"{count:,} {noun}{'' if count == 1 else 's'}"
+            for count, noun in ((n, "variable"), (m, "row"), (self.A.nnz, "nonzero"))
+        )
+        note = ", LP relaxation" if self.relaxed else ""
+        return f"<Model{title}: {'maximize' if self.maximize else 'minimize'}, {sizes}{note}>"
+
+
+def _names(given: Iterable[object], noun: str) -> list[str]:
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        raise ModelError(f"{noun}_names is {given!r:.80}. Give a list with one name for each {noun}.")
+    names = list(map(str, given))
+    distinct = set(names)
+    if "" in distinct:
+        raise ModelError(f"The {noun} at position {names.index('')} has an empty name. Give it one.")
+    if len(distinct) < len(names):
+        name, count = Counter(names).most_common(1)[0]
+        raise ModelError(f"There are {count} {noun}s named {quoted(name)}. Give each {noun} a name of its own.")
+    return names
+
+
+def _numbers(given: Any, label: str) -> Any:
+    """A float copy of a dense or sparse array."""
+    try:
+        if np.ma.is_masked(given):
+            raise ValueError("some entries are masked")
+        array = given if sparse.issparse(given) else np.asarray(given)
+        if array.dtype.kind not in "biufOUS":
+            raise ValueError(f"its entries are {array.dtype}")
+        return array.astype(np.float64)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise ModelError(
+            f"{label} is not an array of real numbers ({error!s:.200}). Give numbers only, in rows of equal length."
+        ) from None
+
+
+def _vector(given: Any, label: str, size: int | None = None, noun: str = "") -> Floats:
+    """A float copy of a vector, which may come as a single row or column."""
+    array = _numbers(given, label)
+    if sum(extent > 1 for extent in array.shape) > 1:
+        raise ModelError(f"{label} has shape {array.shape}. Give a single list of numbers.")
+    vector = (array.toarray() if sparse.issparse(array) else array).ravel() + 0.0  # adding 0 turns -0 into 0
+    if size is not None and len(vector) != size:
+        raise ModelError(f"{label} has length {len(vector)}, not {size}. Give one number for each {noun}.")
+    return vector
+
+
+def _matrix(given: Any, label: str, columns: int) -> sparse.csc_array:
+    array = _numbers(given, label)
+    if array.shape in ((0,), (1, 0)):
+        return sparse.csc_array((0, columns))
+    if array.ndim != 2 or array.shape[1] != columns:
+        raise ModelError(
+            f"{label} has shape {array.shape}. Give a matrix with one column for each of the {columns} variables."
+        )
+    return sparse.csc_array(array)
+
+
+def _checked_matrix(given: Any, rows: list[str], variables: list[str]) -> sparse.csc_array:
+    A = _matrix(given, "A", len(variables))
+    if A.shape[0] != len(rows):
+        raise ModelError(f"A has shape {A.shape} but row_names has length {len(rows)}. Give one name for each row.")
+    A.sum_duplicates()
+    A.eliminate_zeros()
+
+    def entry(k: int) -> str:
+        variable = variables[np.searchsorted(A.indptr, k, side="right") - 1]
+        return f"The coefficient of variable {quoted(variable)} in row {quoted(rows[A.indices[k]])}"
+
+    _require_finite(A.data, entry)
+    # Solvers take 32-bit indices, and scipy picks their width from the input.
+    A = sparse.csc_array((A.data, A.indices.astype(np.int32), A.indptr.astype(np.int32)), shape=A.shape)
+    A.has_canonical_format = True
+    return A
+
+
+def _require_finite(values: Floats, describe: Callable[[int], str]) -> None:
+    for k in np.flatnonzero(~np.isfinite(values))[:1]:
+        raise ModelError(f"{describe(k)} is {'NaN' if np.isnan(values[k]) else values[k]}. Give a finite number.")
+
+
+def _check_sides(lower: Floats, upper: Floats, names: list[str], noun: str) -> None:
+    what = "bound" if noun == "variable" else "limit"
+    for side, values, absent in (("lower", lower, -np.inf), ("upper", upper, np.inf)):
+        for k in np.flatnonzero(np.isnan(values) | (values == -absent))[:1]:
+            shown = "NaN" if np.isnan(values[k]) else f"{values[k]} (as is any number of size 1e20 or more)"
+            raise ModelError(
+                f"The {side} {what} of {noun} {quoted(names[k])} is {shown}. Give a number, or {absent} for none."
+            )
+    for k in np.flatnonzero(lower > upper)[:1]:
+        raise InfeasibleError(
+            f"The lower {what} of {noun} {quoted(names[k])}, {lower[k]:.15g}, is above its upper {what}, "
+            f"{upper[k]:.15g}, so the model is infeasible. Correct one of them.",
+            rows=[names[k]] if noun == "row" else [],
+            bounds=[(names[k], "lower"), (names[k], "upper")] if noun == "variable" else [],
+        )
+
+
+def _linprog_rows(A: Any, b: ArrayLike | None, kind: str, n: int) -> tuple[sparse.csc_array, Floats]:
+    matrix = _matrix([] if A is None else A, f"A_{kind}", n)
+    sides = _vector([] if b is None else b, f"b_{kind}")
+    if len(sides) != matrix.shape[0]:
+        has_rows = "is missing" if A is None else f"has shape {matrix.shape}"
+        has_sides = "is missing" if b is None else f"has length {len(sides)}"
+        raise ModelError(f"A_{kind} {has_rows} but b_{kind} {has_sides}. Give one right-hand side for each row.")
+    return matrix, sides
+
+
+def _linprog_bounds(bounds: Any, n: int) -> tuple[Floats, Floats]:
+    """One (lower, upper) pair for all variables or one for each, with None for no bound; or scipy's Bounds."""
+    wrong = ModelError(f"bounds has the wrong shape. Give one (lower, upper) pair, or one for each of {n} variables.")
+    try:
+        if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
+            bounds = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub))
+        pairs = np.array((0, None) if bounds is None else bounds, dtype=object)
+    except ValueError:
+        raise wrong from None
+    if pairs.size == 0:
+        pairs = np.array((0, None))
+    if pairs.shape not in ((2,), (1, 2), (2, 1), (n, 2)):
+        raise wrong
+    pairs = pairs.reshape(-1, 2)
+    absent = np.array([side is None for side in pairs.flat]).reshape(-1, 2)
+    sides = np.broadcast_to(_numbers(np.where(absent, [-np.inf, np.inf], pairs), "bounds"), (n, 2))
+    return sides[:, 0], sides[:, 1]
