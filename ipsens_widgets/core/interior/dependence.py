@@ -1,0 +1,95 @@
+"""Which rows of a sparse matrix depend on the others, and which right-hand sides that rules out."""
+
+import highspy
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from ipsens_widgets.core.form import Floats, Indices, Mask
+
+_PEELING_ROUNDS = 20
+_BLOCK = 32
+
+
+class Dependence:
+    """``redundant`` marks rows whose removal leaves full row rank; ``null`` has a row w with wᵀG = 0 for each."""
+
+    def __init__(self, G: sparse.sparray, zero: float) -> None:
+        G = sparse.csr_array(G)
+        self._zero = zero
+        self.redundant: Mask = np.diff(G.indptr) == 0
+        empty = np.flatnonzero(self.redundant)
+        entries = [(np.ones(empty.size), np.arange(empty.size), empty)]
+        count = empty.size
+        core = _core_rows(G)
+        if core.size:
+            dependent, weights = _null_vectors(G[core], zero)
+            self.redundant[core[dependent]] = True
+            entries.append((weights.data, weights.row + count, core[weights.col]))
+            count += dependent.size
+        data, rows, columns = (np.concatenate(part) for part in zip(*entries, strict=True))
+        self.null = sparse.csr_array((data, (rows, columns)), shape=(count, G.shape[0]))
+
+    def obstruction(self, rhs: Floats, size: Floats) -> Floats:
+        """Linear in rhs, and zero when G u = rhs can be solved. ``size`` is that of the terms summed into rhs."""
+        left = self.null @ rhs
+        return np.where(np.abs(left) > self._zero * (abs(self.null) @ size), left, 0.0)
+
+    def obstructed(self, rhs: sparse.sparray) -> Mask:
+        """For each column of rhs, whether it has an obstruction."""
+        if not self.null.shape[0]:
+            return np.zeros(rhs.shape[1], dtype=bool)
+        excess = abs(self.null @ rhs) - self._zero * (abs(self.null) @ abs(rhs))
+        return np.asarray((excess > 0).sum(axis=0) > 0)
+
+
+def _core_rows(G: sparse.csr_array) -> Indices:
+    """The non-empty rows left after setting aside, round by round, those that have a column to themselves."""
+    pattern = sparse.csr_array((np.ones(G.nnz), G.indices, G.indptr), shape=G.shape)
+    by_column = pattern.T
+    left = np.diff(G.indptr) > 0
+    for _ in range(_PEELING_ROUNDS):
+        independent = left & (pattern @ (by_column @ left == 1) > 0)
+        if not independent.any():
+            break
+        left &= ~independent
+    return np.flatnonzero(left)
+
+
+def _null_vectors(G: sparse.csr_array, zero: float) -> tuple[Indices, sparse.coo_array]:
+    """The dependent rows of G, and for each the combination of rows that vanishes."""
+    m = G.shape[0]
+    G = sparse.csc_array(G[:, np.unique(G.indices)])
+    columns, dependent = _largest_basis(G)
+    if not dependent.size:
+        return dependent, sparse.coo_array((0, m))
+    identity = sparse.eye_array(m, format="csc")
+    basis = splu(sparse.hstack([G[:, columns], identity[:, dependent]], format="csc"))
+    blocks = []
+    for start in range(columns.size, m, _BLOCK):
+        weights = basis.solve(identity[:, start : start + _BLOCK].toarray(), trans="T").T
+        weights[np.abs(weights) < 1e-2 * zero * np.abs(weights).max(axis=1, keepdims=True)] = 0.0
+        blocks.append(sparse.coo_array(weights))
+    return dependent, sparse.vstack(blocks, format="coo")
+
+
+def _largest_basis(G: sparse.csc_array) -> tuple[Indices, Indices]:
+    """As many independent columns as G has, and the rows that they leave over.
+
+    Offered every column as basic, HiGHS keeps those that its rank-revealing LU pivots on, and fills up with slacks.
+    """
+    m, n = G.shape
+    highs = highspy.Highs()
+    highs.silent()
+    highs.setOptionValue("small_matrix_value", 1e-12)
+    highs.addRows(m, np.zeros(m), np.zeros(m), 0, np.zeros(m, np.int32), np.zeros(0, np.int32), np.zeros(0))
+    highs.addCols(n, np.zeros(n), np.zeros(n), np.ones(n), G.nnz, G.indptr[:-1], G.indices, G.data)
+    offered = highspy.HighsBasis()
+    offered.col_status = [highspy.HighsBasisStatus.kBasic] * n
+    offered.row_status = [highspy.HighsBasisStatus.kLower] * m
+    offered.alien = True
+    highs.setBasis(offered)
+    kept = highs.getBasis()
+    basic = int(highspy.HighsBasisStatus.kBasic)
+    columns, rows = (np.fromiter(map(int, status), int) == basic for status in (kept.col_status, kept.row_status))
+    return np.flatnonzero(columns), np.flatnonzero(rows)
