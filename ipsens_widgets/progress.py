@@ -40,6 +40,10 @@ def watched(stop: threading.Event, listener: Listener | None = None) -> Iterator
         _watcher.reset(token)
 
 
+def is_watched() -> bool:
+    return _watcher.get() is not None
+
+
 def checkpoint() -> None:
     """Raise `Cancelled` if the watcher has asked to stop."""
     watcher = _watcher.get()

@@ -6,7 +6,7 @@ Variable j is z[j] and row i is z[n + i], so every parameter is a bound or a cos
 reduced costs are d = cost − Mᵀy, and those of the rows equal y. All scales are powers of two, so they round nothing.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -21,6 +21,7 @@ Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 Kind = Literal["rhs", "cost", "lower", "upper"]
 
+ROUNDING = 1e-14  # what a short chain of operations in double precision can leave behind
 _SCALING_PASSES = 8
 
 
@@ -39,6 +40,19 @@ class Direction:
     @property
     def moves_costs(self) -> bool:
         return bool(self.cost.any())
+
+    @property
+    def key(self) -> bytes:
+        """Equal for equal directions."""
+        rates = np.concatenate([self.lo, self.up, self.cost])
+        moving = np.flatnonzero(rates)
+        return moving.tobytes() + rates[moving].tobytes()
+
+    def parts(self) -> list["Direction"]:
+        """The move of the bounds and then the move of the costs, leaving out one that is still."""
+        still = np.zeros(self.cost.size)
+        bounds, costs = Direction(self.lo, self.up, still), Direction(still, still, self.cost)
+        return [bounds] * self.moves_bounds + [costs] * self.moves_costs
 
     def __mul__(self, factor: float) -> "Direction":
         return Direction(factor * self.lo, factor * self.up, factor * self.cost)
@@ -60,6 +74,11 @@ class Form:
     constant: float
 
     @classmethod
+    def auxiliary(cls, A: sparse.sparray, cost: Floats, lo: Floats, up: Floats) -> "Form":
+        """A program of our own, which has no user's units to return to."""
+        return cls(sparse.csc_array(A), cost, lo, up, np.ones(lo.size), 1.0, 0.0)
+
+    @classmethod
     def of(cls, model: Model, scaled: bool = True) -> "Form":
         """The form of a model, with matrix entries, bounds and costs each brought near 1."""
         m, n = model.A.shape
@@ -69,8 +88,8 @@ class Form:
         scale, worth = np.ones(n + m), 1.0
         if scaled:
             scale = _balancing_scale(model.A)
-            scale *= _typical(np.concatenate([lo / scale, up / scale]))
-            worth = _typical(cost * scale)
+            scale *= typical(np.concatenate([lo / scale, up / scale]))
+            worth = typical(cost * scale)
         if model.maximize:
             worth = -worth
         A = sparse.csc_array(model.A, copy=True)
@@ -94,6 +113,19 @@ class Form:
         """Equality rows and fixed variables."""
         return self.lo == self.up
 
+    def with_data(self, cost: Floats | None = None, lo: Floats | None = None, up: Floats | None = None) -> "Form":
+        """The same matrix under other costs or bounds."""
+        changes = {name: data for name, data in (("cost", cost), ("lo", lo), ("up", up)) if data is not None}
+        other = replace(self, **changes)  # type: ignore[arg-type]
+        other.__dict__["M"] = self.M
+        return other
+
+    def moved(self, direction: Direction, t: float) -> "Form":
+        """The model after its data have moved by t times the direction."""
+        lo, up = add(self.lo, t * direction.lo), add(self.up, t * direction.up)
+        met = np.isfinite(lo) & (add(up, -lo) == 0)
+        return self.with_data(add(self.cost, t * direction.cost), lo, np.where(met, lo, up))
+
     def objective(self, z: Floats) -> float:
         """The user's objective at z."""
         return self.worth * float(self.cost @ z) + self.constant
@@ -112,8 +144,25 @@ class Form:
             cost=move if kind == "cost" else still,
         )
 
+    def unit_direction(self, kind: Kind, index: int) -> Direction:
+        """The direction that moves one of the form's own parameters by 1."""
+        one = np.array([index])
+        return self.direction(kind, one, 1 / self.rate(kind, one))
 
-def _typical(values: Floats) -> float:
+
+def add(a: Floats, b: Floats) -> Floats:
+    """a + b, and exactly 0 where all that is left of the two is their rounding."""
+    total = a + b
+    return np.where(np.abs(total) < ROUNDING * np.abs(a), 0.0, total)
+
+
+def dot(a: Floats, b: Floats, share: float) -> float:
+    """a·b, and exactly 0 when it is within this share of its terms."""
+    total = float(a @ b)
+    return total if abs(total) > share * float(np.abs(a) @ np.abs(b)) else 0.0
+
+
+def typical(values: Floats) -> float:
     """The power of two nearest to the median magnitude, so that a few big-M entries do not count."""
     sizes = np.abs(values[np.isfinite(values) & (values != 0)])
     return float(2.0 ** np.round(np.median(np.log2(sizes)))) if sizes.size else 1.0

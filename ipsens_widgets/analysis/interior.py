@@ -1,0 +1,72 @@
+"""Interior points, Newton steps and guarantees in the user's names."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from ipsens_widgets.analysis.doubts import warn
+from ipsens_widgets.analysis.parameters import Parameters, number
+from ipsens_widgets.analysis.results import Iterate, NewtonStep
+from ipsens_widgets.core.factor import Unsettled
+from ipsens_widgets.core.form import Direction
+from ipsens_widgets.core.interior import Point, Step, guarantee
+from ipsens_widgets.core.study import Study
+from ipsens_widgets.errors import ModelError
+
+
+class Interior:
+    def __init__(self, parameters: Parameters, study: Study) -> None:
+        self._parameters, self._study = parameters, study
+        self._pairs: pd.MultiIndex | None = None
+
+    def point(self, tolerance: float, mu: float | None) -> Point:
+        """The point asked for, or with a warning the nearest that was reached."""
+        name, asked = ("tolerance", tolerance) if mu is None else ("mu", mu)
+        if number(asked, name) <= 0:
+            raise ModelError(f"{name} is {asked}. Give a positive number, such as 1e-8.")
+        point = self._study.path.point(tolerance, mu)
+        if not point.reached:
+            warn(
+                f"The interior-point method did not reach {name}={asked:.3g}. Its results are for tolerance="
+                f"{point.tolerance:.3g} (mu={point.mu:.3g}, gamma={point.gamma:.2g}). Other methods are unaffected."
+            )
+        return point
+
+    def iterate(self, point: Point) -> Iterate:
+        return Iterate(point.mu, point.gamma, point.gap, point.tolerance, point.reached, *self._series(point, point))
+
+    def step(self, point: Point, direction: Direction, t: float) -> NewtonStep:
+        system = self._study.path.newton(point)
+        step = system.step(direction, t)
+        change = self._parameters.by_variable(step.z - point.z)
+        return NewtonStep(t, system.bound(direction), step.feasible, step.gap, *self._series(point, step), change)
+
+    def guarantee(self, point: Point, for_costs: bool) -> float:
+        """5.29 or 5.30, where k counts the pairs whose slack is positive in some optimum."""
+        try:
+            partition = self._study.partition
+        except Unsettled:
+            return np.nan
+        held = np.where(point.is_upper, partition.on_upper[point.index], partition.on_lower[point.index])
+        return guarantee(point.gamma, held.size, int(np.count_nonzero(held if for_costs else ~held)))
+
+    def convergence(self, direction: Direction, tolerances: Iterable[float]) -> pd.DataFrame:
+        symmetric, rows = self._study.symmetric_along(direction), []
+        for tolerance in tolerances:
+            point = self.point(tolerance, None)
+            share = self.guarantee(point, direction.moves_costs) if len(direction.parts()) < 2 else np.nan
+            bound = self._study.path.newton(point).bound(direction)
+            reached = tolerance if point.reached else point.tolerance
+            rows.append([reached, point.mu, point.gamma, bound, symmetric, share * symmetric])
+        return pd.DataFrame(rows, columns=["tolerance", "mu", "gamma", "interior", "symmetric", "floor"], dtype=float)
+
+    def _series(self, point: Point, at: Point | Step) -> tuple[pd.Series, pd.Series, pd.Series, pd.Series]:
+        """x, y, s and the variables."""
+        parameters, n = self._parameters, self._study.form.n
+        if self._pairs is None:
+            levels = [*parameters.labels(point.index), np.where(point.is_upper, "upper", "lower")]
+            self._pairs = pd.MultiIndex.from_arrays(levels, names=["kind", "name", "side"])
+        y = pd.Series(parameters.prices(np.append(np.zeros(n), at.y))[n:], parameters.names[n:], name="y")
+        x, s = (pd.Series(values, self._pairs, name=name, copy=True) for name, values in (("x", at.x), ("s", at.s)))
+        return x, y, s, parameters.by_variable(at.z)

@@ -1,0 +1,55 @@
+"""The two-parameter regions in the user's units."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ipsens_widgets.analysis.doubts import warn
+from ipsens_widgets.analysis.results import Region
+from ipsens_widgets.core.factor import Unsettled
+from ipsens_widgets.core.form import Direction, Floats, typical
+from ipsens_widgets.core.interior import Point
+from ipsens_widgets.core.regions import Pair, basis_region, interior_region, partition_region
+from ipsens_widgets.core.study import Study
+from ipsens_widgets.core.vertex import Vertex
+from ipsens_widgets.errors import ModelError
+
+_HEADROOM = 2.0
+
+
+def find_regions(study: Study, vertex: Vertex, point: Point, pair: Pair, limit: Any) -> dict[str, Region]:
+    box = _checked(limit) if limit is not None else (_natural_limit(study, pair[0]), _natural_limit(study, pair[1]))
+    scaled = pair[0] * box[0], pair[1] * box[1]
+    finders: dict[str, Callable[[], Floats]] = {
+        "basis": lambda: basis_region(vertex, scaled),
+        "partition": lambda: partition_region(study.vertex, study.partition, scaled),
+        "interior": lambda: interior_region(study.path.newton(point), scaled, vertex.tolerances.check),
+    }
+    regions = {}
+    for method, find in finders.items():
+        try:
+            corners = find()
+        except Unsettled:
+            warn(f"The {method} region failed its checks and has no corners. Try a smaller limit.")
+            corners = np.zeros((0, 2))
+        regions[method] = Region(corners * box, box, bool(np.isclose(np.abs(corners), 1).any()))
+    return regions
+
+
+def _checked(limit: Any) -> tuple[float, float]:
+    try:
+        first, second = np.broadcast_to(np.asarray(limit, dtype=float), 2).tolist()
+        if 0 < first < np.inf and 0 < second < np.inf:
+            return first, second
+    except (TypeError, ValueError):
+        pass
+    raise ModelError(f"limit is {limit!r:.80}. Give two positive, finite numbers, as in limit=(10, 5).")
+
+
+def _natural_limit(study: Study, direction: Direction) -> float:
+    """A little beyond the direction's own range, or else a change as large as the model's data."""
+    true = study.true_along(direction)
+    ends = [abs(end) for end in (true.linear_lo, true.linear_hi) if 0 < abs(end) < np.inf]
+    rates = np.concatenate([direction.lo, direction.up, direction.cost])
+    return _HEADROOM * float(max(ends, default=1 / typical(rates)))

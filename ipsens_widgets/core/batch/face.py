@@ -1,0 +1,54 @@
+"""An optimal face as a few tableau columns, and the part of it that can matter to a question.
+
+As an entry has two sides, a column has two *moves*. A move pushes some entries towards a side, and so relieves
+their other side.
+"""
+
+import numpy as np
+from scipy import sparse
+
+from ipsens_widgets import progress
+from ipsens_widgets.core.form import Floats, Indices
+from ipsens_widgets.core.tableau import Space, movable, owners, sides
+
+_MOST_ENTRIES = 4_000_000
+_COLUMNS_PER_STEP = 256
+
+
+class TooLarge(Exception):
+    """The face has too many tableau entries to keep."""
+
+
+class Columns:
+    """Tableau columns, with the 1 of each independent entry itself included."""
+
+    def __init__(self, index: Indices, dependent: sparse.csc_array) -> None:
+        height, width = dependent.shape
+        self.index, self.dependent = index, dependent
+        own = sparse.csc_array((np.ones(width), index, np.arange(width + 1)), shape=(height, width))
+        self.by_row = sparse.csr_array(dependent + own)
+        self.move_sides = np.column_stack([2 * index, 2 * index + 1]).ravel()
+        pushed, moves = sides(dependent.indices, dependent.data), 2 * owners(dependent)
+        pairs = np.concatenate([moves, moves + 1]), np.concatenate([pushed ^ 1, pushed])
+        self.pushes = sparse.csr_array((np.ones(pairs[0].size, dtype=bool), pairs), shape=(2 * width, 2 * height))
+
+
+class Face:
+    """The points of a space within a box around the vertex. `room` has an entry for each side."""
+
+    def __init__(self, space: Space, room: Floats) -> None:
+        self.space, self.room = space, room
+        index = movable(space, room)
+        parts, entries = [space.columns(index[:0])], 0
+        with progress.task("Optimal face", index.size) as advance:
+            for start in range(0, index.size, _COLUMNS_PER_STEP):
+                parts.append(space.columns(index[start : start + _COLUMNS_PER_STEP]))
+                entries += parts[-1].nnz
+                if entries > _MOST_ENTRIES or np.isnan(parts[-1].data).any():
+                    raise TooLarge
+                advance(parts[-1].shape[1])
+        self.columns = Columns(index, sparse.hstack(parts, format="csc"))
+        self.includes = np.zeros(space.value.size, dtype=bool)
+        self.includes[index] = True
+        self.relieved_by = sparse.csr_array(self.columns.pushes.T)[np.arange(room.size) ^ 1]
+        self.can_relieve = self.relieved_by @ (room[self.columns.move_sides] > 0)

@@ -1,0 +1,106 @@
+"""The whole value function along a direction, and what happens where a piece ends."""
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from ipsens_widgets import progress
+from ipsens_widgets.core.factor import Unsettled
+from ipsens_widgets.core.form import Direction, Floats, Indices, Mask
+from ipsens_widgets.core.partition import Partition
+from ipsens_widgets.core.pieces import Piece, Walk
+from ipsens_widgets.core.solve import solve
+from ipsens_widgets.core.vertex import Vertex
+
+Beyond = Literal["optimal", "infeasible", "unbounded", "nothing", "window", "uncertain"]
+
+
+class RangeEnd(NamedTuple):
+    """The end of the first piece on one side. The slopes are the form's, per unit of t on that side."""
+
+    t: float
+    slope: float
+    next_slope: float
+    beyond: Beyond
+    start_binding: Indices
+    stop_binding: Indices
+
+
+class Curve:
+    """v(t) along one direction, in the form's units. It is worked out as far as it is asked for, and kept."""
+
+    def __init__(self, vertex: Vertex, direction: Direction) -> None:
+        self._vertex, self._direction = vertex, direction
+        self._walks: dict[float, Walk] = {}
+
+    def pieces(self, start: float, end: float) -> tuple[Floats, Beyond, Beyond]:
+        """Rows of (start, end, slope, intercept, curvature) within the window, and what lies to either side."""
+        (left, before), (right, after) = self._side(-1.0, -start), self._side(1.0, end)
+        rows = [[-piece.end, -begin, -piece.slope, piece.intercept, piece.curvature] for begin, piece in left[::-1]]
+        onwards = [[begin, piece.end, *piece[1:]] for begin, piece in right]
+        share = self._vertex.tolerances.check
+        if left and right and Piece(*rows[-1][1:]).continues(right[0][1], share):
+            onwards[0][0] = rows.pop()[0]
+        rows += onwards
+        if not rows and "uncertain" not in (before, after):
+            rows = [[0.0, 0.0, 0.0, float(self._vertex.form.cost @ self._vertex.z), 0.0]]
+        table = np.array(rows).reshape(-1, 5)
+        before = "window" if table.size and table[0, 0] < start else before
+        after = "window" if table.size and table[-1, 1] > end else after
+        overlap = np.minimum(table[:, 1], end) - np.maximum(table[:, 0], start)
+        table = table[overlap > 0] if (overlap > 0).any() else table[overlap == 0][:1]
+        table[:, :2] = table[:, :2].clip(start, end)
+        return table + 0.0, before, after
+
+    def range_end(self, sign: float) -> RangeEnd:
+        """Compare the optimal partition within the first piece with the one that follows it."""
+        none = np.zeros(0, np.intp)
+        try:
+            walk = self._walk(sign)
+            while len(walk.pieces) < 2 and not walk.finished:
+                walk.step()
+            first, last = walk.pieces[0], walk.pieces[min(1, len(walk.pieces) - 1)]
+            if first is last:
+                return RangeEnd(first.end, first.slope, np.nan, _beyond(first), none, none)
+            # If no piece follows, the end itself shows what has started to bind.
+            later = (first.end + min(last.end, 2 * first.end)) / 2
+            now, then = (self._binding(sign * t) for t in (first.end / 2, later))
+        except Unsettled:
+            return RangeEnd(np.nan, np.nan, np.nan, "uncertain", none, none)
+        beyond = _beyond(last) if np.isinf(last.slope) else "optimal"
+        next_slope = last.slope + 2 * last.curvature * first.end
+        changed = np.flatnonzero(then & ~now), np.flatnonzero(now & ~then)
+        return RangeEnd(first.end, first.slope, next_slope, beyond, *changed)
+
+    def _binding(self, t: float) -> Mask:
+        """For each side of z, whether every optimum at t is on it."""
+        vertex = self._vertex
+        moved = solve(vertex.form.moved(self._direction, t), vertex.tolerances, vertex.status, "solvable", lenient=True)
+        partition = Partition(moved)
+        return np.column_stack([partition.on_lower, partition.on_upper]).ravel()
+
+    def _walk(self, sign: float) -> Walk:
+        if sign not in self._walks:
+            self._walks[sign] = Walk.of(self._vertex, self._direction * sign)
+        return self._walks[sign]
+
+    def _side(self, sign: float, distance: float) -> tuple[list[tuple[float, Piece]], Beyond]:
+        """The pieces on one side with their starts, until they pass this distance."""
+        beyond: Beyond = "window"
+        try:
+            walk = self._walk(sign)
+            with progress.task("Pieces of the value curve") as advance:
+                while not walk.finished and walk.t <= max(distance, 0):
+                    walk.step()
+                    advance(1)
+            beyond = _beyond(walk.pieces[-1]) if walk.finished else beyond
+        except Unsettled:
+            beyond = "uncertain"
+        pieces = [each for each in self._walks[sign].pieces if np.isfinite(each.slope)] if sign in self._walks else []
+        return list(zip([0.0] + [each.end for each in pieces], pieces, strict=False)), beyond
+
+
+def _beyond(last: Piece) -> Beyond:
+    if np.isfinite(last.slope):
+        return "nothing"
+    return "infeasible" if last.slope > 0 else "unbounded"

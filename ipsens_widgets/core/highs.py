@@ -1,0 +1,137 @@
+"""The only door to HiGHS. Nothing that comes through it is trusted until it has been checked."""
+
+from typing import Any, Literal, NamedTuple
+
+import highspy
+import numpy as np
+from numpy.typing import NDArray
+
+from ipsens_widgets import progress
+from ipsens_widgets.core.form import Floats, Form
+
+Statuses = NDArray[np.int8]
+Claim = Literal["optimal", "infeasible", "unbounded", "unknown"]
+Method = Literal["primal", "dual"]
+
+LOWER, BASIC, UPPER, ZERO = 0, 1, 2, 3  # HiGHS's codes; a nonbasic free variable rests at ZERO
+
+_STATUSES = np.array([highspy.HighsBasisStatus(code) for code in range(4)], dtype=object)
+_CLAIMS: dict[Any, Claim] = {
+    highspy.HighsModelStatus.kOptimal: "optimal",
+    highspy.HighsModelStatus.kInfeasible: "infeasible",
+    highspy.HighsModelStatus.kUnbounded: "unbounded",
+}
+_STRATEGIES = {"dual": 1, "primal": 4}
+_DEVEX = 1
+_TIGHT = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9}
+# A warm run pauses for a checkpoint after about this much work, counted in iterations times matrix entries.
+_WORK_PER_SLICE = 10**8
+
+
+class Answer(NamedTuple):
+    claim: Claim
+    status: Statuses | None
+
+
+def run_cold(form: Form, presolve: bool = True) -> Answer:
+    """Solve from nothing, with HiGHS's own defaults."""
+    solver = _loaded(form, presolve="choose" if presolve else "off")
+    stopped: list[BaseException] = []
+    with progress.task("Solving") as advance:
+
+        def on_iteration(event: Any) -> None:
+            try:
+                advance(1)
+            except BaseException as error:
+                stopped.append(error)
+                event.interrupt()
+
+        # A call into Python at each iteration would slow a small solve, which is over at once anyway.
+        if form.A.nnz * form.m > _WORK_PER_SLICE / 10:
+            solver.cbSimplexInterrupt.subscribe(on_iteration)
+        solver.run()
+    if stopped:
+        raise stopped[0]
+    return _answer(solver)
+
+
+def run_warm(form: Form, start: Statuses, method: Method) -> Answer:
+    """Solve from a basis, to tight tolerances."""
+    per_slice = max(200, _WORK_PER_SLICE // (form.A.nnz + form.m + form.n))
+    patience = 1000 + 20 * (form.m + form.n)
+    solver = _loaded(
+        form,
+        presolve="off",
+        simplex_strategy=_STRATEGIES[method],
+        # Steepest-edge weights for a given basis cost a solve per row, more than the few pivots that follow.
+        simplex_dual_edge_weight_strategy=_DEVEX,
+        simplex_iteration_limit=min(per_slice, patience),
+        **_TIGHT,
+    )
+    basis, codes = highspy.HighsBasis(), _STATUSES[start].tolist()
+    basis.col_status, basis.row_status = codes[: form.n], codes[form.n :]
+    basis.valid, basis.alien = True, bool(np.count_nonzero(start == BASIC) != form.m)
+    solver.setBasis(basis)
+    for _ in range(0, patience, per_slice):
+        progress.checkpoint()
+        solver.run()
+        if solver.getModelStatus() != highspy.HighsModelStatus.kIterationLimit:
+            break
+    return _answer(solver)
+
+
+class SmallSolver:
+    """Maximises small programs, one after another, whose origin is feasible."""
+
+    def __init__(self) -> None:
+        self._solver: Any = _configured(
+            presolve="off",
+            simplex_strategy=_STRATEGIES["primal"],
+            simplex_scale_strategy=0,
+            simplex_iteration_limit=20_000,
+            **_TIGHT,
+        )
+
+    def maximise(self, *program: NDArray[Any]) -> tuple[Claim, Any, Any]:
+        """The claim, then the point or the ray, then the rows' multipliers. `program` is as for `_pass`."""
+        solver = self._solver
+        _pass(solver, highspy.ObjSense.kMaximize, *program)
+        solver.run()
+        claim = _CLAIMS.get(solver.getModelStatus(), "unknown")
+        if claim == "optimal":
+            solution = solver.getSolution()
+            return claim, solution.col_value, solution.row_dual
+        return claim, solver.getPrimalRay()[2] if claim == "unbounded" else 0.0, 0.0
+
+
+def _configured(**options: Any) -> highspy.Highs:
+    solver = highspy.Highs()
+    # HiGHS would otherwise drop entries below 1e-9 and refuse those above 1e15.
+    for name, value in {"output_flag": False, "small_matrix_value": 1e-12, "large_matrix_value": 1e30}.items():
+        solver.setOptionValue(name, value)
+    for name, value in options.items():
+        solver.setOptionValue(name, value)
+    return solver
+
+
+def _loaded(form: Form, **options: Any) -> highspy.Highs:
+    solver, A, n = _configured(**options), form.A, form.n
+    cost = form.cost[:n] + A.T @ form.cost[n:]  # HiGHS has no costs on rows
+    bounds = form.lo[:n], form.up[:n], form.lo[n:], form.up[n:]
+    _pass(solver, highspy.ObjSense.kMinimize, cost, *bounds, A.indptr, A.indices, A.data)
+    return solver
+
+
+def _pass(solver: Any, sense: highspy.ObjSense, cost: Floats, *arrays: NDArray[Any]) -> None:
+    """`arrays` are the columns' and the rows' lower and upper bounds, then a matrix's starts, rows and values."""
+    n, m, entries = cost.size, arrays[2].size, arrays[-1].size
+    solver.passModel(n, m, entries, 1, int(sense), 0.0, cost, *arrays, np.zeros(n, dtype=np.int32))
+
+
+def _answer(solver: highspy.Highs) -> Answer:
+    basis = solver.getBasis()
+    status = None
+    if basis.valid:
+        codes = basis.col_status + basis.row_status
+        status = np.fromiter(map(int, codes), dtype=np.int8, count=len(codes))
+    return Answer(_CLAIMS.get(solver.getModelStatus(), "unknown"), status)

@@ -1,0 +1,84 @@
+"""Fill a table chunk by chunk, on this machine's cores or on an executor, keeping each chunk as it is done.
+
+The chunks depend on the request alone, and each is worked out from scratch, so the workers cannot change a result.
+"""
+
+import os
+import threading
+from collections.abc import Callable
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import ExitStack
+from functools import partial
+
+import numpy as np
+
+from ipsens_widgets import progress
+from ipsens_widgets.core.form import Floats, Indices
+
+Work = Callable[[Indices], Floats]
+
+_POLL_SECONDS = 0.02
+# Past this many threads, those that wait for the interpreter only slow the others.
+_MOST_THREADS = 8
+_ENTRIES_IN_FLIGHT = 5_000_000  # each pending chunk holds a copy of the model
+
+
+class Table:
+    """A row of results for each index of z, once it is known."""
+
+    def __init__(self, height: int, width: int) -> None:
+        self.rows = np.full((height, width), np.nan)
+        self._known = np.zeros(height, dtype=bool)
+
+    def missing(self, index: Indices) -> Indices:
+        return np.unique(index[~self._known[index]])
+
+    def keep(self, index: Indices, rows: Floats) -> None:
+        self.rows[index], self._known[index] = rows, True
+
+    def fill(self, index: Indices, work: Work, chunk_size: int, label: str, executor: Executor | None = None) -> None:
+        """Work out the missing rows among these. For an executor, `work` must pickle."""
+        missing = self.missing(index)
+        chunks = np.array_split(missing, -(-missing.size // chunk_size)) if missing.size else []
+        threads = min(cores(), len(chunks), _MOST_THREADS)
+        with progress.task(label, missing.size) as advance, ExitStack() as cleanup:
+            if executor is not None:
+                self._gather(executor, partial(_quietly, work, None), chunks, advance)
+            elif threads > 1:
+                stop, pool = threading.Event(), ThreadPoolExecutor(threads, "ipsens")
+                cleanup.callback(pool.shutdown, wait=False)
+                cleanup.callback(stop.set)
+                self._gather(pool, partial(_quietly, work, stop), chunks, advance)
+            else:
+                for chunk in chunks:
+                    self.keep(chunk, work(chunk))
+                    advance(chunk.size)
+
+    def _gather(self, executor: Executor, work: Work, chunks: list[Indices], advance: Callable[[int], None]) -> None:
+        pending: dict[Future[Floats], Indices] = {}
+        waiting, most_pending = chunks[::-1], max(2 * _MOST_THREADS, _ENTRIES_IN_FLIGHT // len(self.rows))
+        try:
+            while waiting or pending:
+                while waiting and len(pending) < most_pending:
+                    progress.checkpoint()
+                    pending[executor.submit(work, waiting[-1])] = waiting[-1]
+                    waiting.pop()
+                done, _ = wait(pending, _POLL_SECONDS, FIRST_COMPLETED)
+                for future in done:
+                    self.keep(pending[future], future.result())
+                advance(sum(pending.pop(future).size for future in done))
+        finally:
+            for future, chunk in pending.items():
+                if not future.done():
+                    future.cancel()
+                elif not future.cancelled() and future.exception() is None:
+                    self.keep(chunk, future.result())
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _quietly(work: Work, stop: threading.Event | None, chunk: Indices) -> Floats:
+    with progress.watched(stop or threading.Event()):
+        return work(chunk)
