@@ -29,17 +29,19 @@ class Dependence:
             count += dependent.size
         data, rows, columns = (np.concatenate(part) for part in zip(*entries, strict=True))
         self.null = sparse.csr_array((data, (rows, columns)), shape=(count, G.shape[0]))
+        self.involved: Indices = np.unique(columns)
+        self._abs_null = abs(self.null)
 
     def obstruction(self, rhs: Floats, size: Floats) -> Floats:
         """Linear in rhs, and zero when G u = rhs can be solved. ``size`` is that of the terms summed into rhs."""
         left = self.null @ rhs
-        return np.where(np.abs(left) > self._zero * (abs(self.null) @ size), left, 0.0)
+        return np.where(np.abs(left) > self._zero * (self._abs_null @ size), left, 0.0)
 
     def obstructed(self, rhs: sparse.sparray) -> Mask:
         """For each column of rhs, whether it has an obstruction."""
         if not self.null.shape[0]:
             return np.zeros(rhs.shape[1], dtype=bool)
-        excess = abs(self.null @ rhs) - self._zero * (abs(self.null) @ abs(rhs))
+        excess = abs(self.null @ rhs) - self._zero * (self._abs_null @ abs(rhs))
         return np.asarray((excess > 0).sum(axis=0) > 0)
 
 

@@ -6,29 +6,30 @@ from scipy import sparse
 from ipsens_widgets.core.form import Floats
 
 _SPLITTER = 2.0**27 + 1
-_NUMBERS_AT_ONCE = 1 << 15
 
 
-def residual(K: sparse.csr_array, solution: Floats, rhs: Floats) -> Floats:
-    """rhs − K @ solution, column by column. K has no empty row."""
-    result = np.empty_like(rhs)
-    width = max(1, _NUMBERS_AT_ONCE // max(K.nnz, 1))
-    starts, lengths = K.indptr[:-1], np.diff(K.indptr)
-    K_high, K_low = _halves(K.data)
-    for first in range(0, rhs.shape[1], width):
-        part = slice(first, first + width)
-        values = solution[:, part].T[:, K.indices]
+class Residuals:
+    """Residuals of a matrix K that has no empty row."""
+
+    def __init__(self, K: sparse.csr_array) -> None:
+        self._values, self._columns = K.data, K.indices.astype(np.intp)
+        self._starts, self._lengths = K.indptr[:-1].astype(np.intp), np.diff(K.indptr).astype(np.intp)
+        self._high, self._low = _halves(K.data)
+
+    def of(self, solutions: Floats, rhs: Floats) -> Floats:
+        """rhs − K @ solutions."""
+        return np.column_stack([self._one(*pair) for pair in zip(solutions.T.copy(), rhs.T, strict=True)])
+
+    def _one(self, solution: Floats, rhs: Floats) -> Floats:
+        values = solution.take(self._columns)
         high, low = _halves(values)
-        terms = K.data * values
-        lost = (K_high * high - terms) + K_high * low + K_low * high + K_low * low  # Dekker's exact product
+        terms = self._values * values
+        lost = (self._high * high - terms) + self._high * low + self._low * high + self._low * low  # Dekker's product
         # Rounded to a grid that is coarse for their row, the terms add up without error.
-        grid = np.repeat(4 * np.add.reduceat(np.abs(terms), starts, axis=1), lengths, axis=1)
+        grid = np.repeat(4 * np.add.reduceat(np.abs(terms), self._starts), self._lengths)
         coarse = (terms + grid) - grid
         lost += terms - coarse
-        result[:, part] = (rhs[:, part] - np.add.reduceat(coarse, starts, axis=1).T) - np.add.reduceat(
-            lost, starts, axis=1
-        ).T
-    return result
+        return (rhs - np.add.reduceat(coarse, self._starts)) - np.add.reduceat(lost, self._starts)
 
 
 def _halves(values: Floats) -> tuple[Floats, Floats]:

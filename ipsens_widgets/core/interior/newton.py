@@ -4,22 +4,19 @@ Such a step has ds/s = −dx/x, so it stays feasible while |t| ≤ 1 / max |dx/x
 """
 
 import math
+import threading
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from ipsens_widgets import progress
 from ipsens_widgets.core.form import Direction, Floats, Indices, Kind, Mask
-from ipsens_widgets.core.interior import exact
-from ipsens_widgets.core.interior.linear import PivotedSystem, Singular
+from ipsens_widgets.core.interior.pivoted import dividing_level
 from ipsens_widgets.core.interior.point import Point
-from ipsens_widgets.core.interior.problem import Problem
+from ipsens_widgets.core.interior.problem import Breakdown, Problem
+from ipsens_widgets.core.interior.response import Response
+from ipsens_widgets.core.interior.sweep import Sweep
 from ipsens_widgets.core.interior.tolerances import InteriorTolerances
-
-_REFINEMENTS = 6
-_BLOCK_NUMBERS = 1 << 17
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,65 +43,101 @@ def guarantee(gamma: float, pairs: int, k: int) -> float:
 
 
 class NewtonSystem:
-    def __init__(self, problem: Problem, point: Point, tolerances: InteriorTolerances) -> None:
-        self._problem, self._point, self._tolerances = problem, point, tolerances
-        p, form = problem, problem.form
-        scale = form.scale[p.index]
-        self._x, self._s = point.x / scale, point.s * scale / abs(form.worth)
-        H = p.total(self._s / self._x)
-        self._system = PivotedSystem(p, H)
-        self._K = sparse.csr_array(self._system.matrix)
-        self._to_ratios = sparse.csr_array(
-            (p.sign / self._x, p.owner, np.arange(p.pairs + 1)), shape=(p.pairs, p.n + p.m)
-        )
+    """The factorised Newton system at one point. Any number of threads may use it at once."""
 
-    def _solve(self, lo, up, cost):
+    def __init__(self, problem: Problem, point: Point, tolerances: InteriorTolerances) -> None:
+        self._problem, self._point = problem, point
+        scale = problem.form.scale[problem.index]
+        x, s = point.x / scale, point.s * scale / abs(problem.form.worth)
+        self._lock = threading.Lock()
+        self._sweep: Sweep | None = None
+        self._last: tuple[Floats, tuple[Floats, Floats, Floats]] | None = None
+        self._response: Response | None = None
+        try:
+            self._response = Response(problem, x, s, dividing_level(x, s), tolerances)
+        except Breakdown:
+            pass
+
+    def bounds(self, kind: Kind, index: Indices) -> Floats:
+        """The bound on the user's t for a unit move of each of these parameters, as in `Form.direction`."""
         p, form = self._problem, self._problem.form
-        k = lo.shape[1]
-        move = np.where(p.is_upper[:, None], up[p.index], lo[p.index])
-        anchor = np.where(form.fixed[:, None], lo, 0.0)
-        near = np.flatnonzero(self._s > self._x)
-        anchor[p.index[near]] = move[near]
-        lag = p.sign[:, None] * (anchor[p.index] - move)
-        rhs = np.vstack([cost[p.columns], -(p.M @ anchor)[p.rows]])
-        rhs += self._to_ratios.T @ (self._s[:, None] * lag)
-        w = self._system.factors.solve(rhs)
-        w += self._system.factors.solve(rhs - self._K @ w)
-        ratios = self._to_ratios @ w + lag / self._x[:, None]
-        anchor[p.columns] += w[: p.n]
-        return ratios, anchor, w[p.n :]
+        index = np.asarray(index, dtype=np.intp)
+        rate, size = form.rate(kind, index), form.n + form.m
+        moved = np.column_stack(
+            [
+                np.isfinite(form.lo[index]) & (kind in ("rhs", "lower")),
+                np.isfinite(form.up[index]) & (kind in ("rhs", "upper")),
+                ~form.fixed[index] & (kind == "cost"),
+            ]
+        )
+        blocked = self._blocked(kind, index)
+        todo = np.flatnonzero(moved.any(axis=1) & ~blocked)
+        largest = np.where(blocked, np.inf, 0.0)
+        with np.errstate(all="ignore"):
+            if todo.size and p.pairs:
+                column, part = np.nonzero(moved[todo])
+                entries = (np.ones(column.size), (part * size + index[todo][column], column))
+                changes = sparse.csc_array(entries, shape=(3 * size, todo.size))
+                sweep = self._prepared()
+                largest[todo] = sweep.largest(changes, kind == "cost") if sweep else np.nan
+            return 1 / (largest * np.abs(rate))
+
+    def _blocked(self, kind: Kind, index: Indices) -> Mask:
+        """Whether no Newton step absorbs a move of each parameter."""
+        p = self._problem
+        if kind == "cost":
+            return np.isin(index, p.free[p.free_dependence.involved])
+        return np.isin(index, p.immovable) if kind == "rhs" else p.form.fixed[index]
+
+    def _prepared(self) -> Sweep | None:
+        with self._lock:
+            if self._sweep is None and self._response is not None:
+                self._sweep = Sweep(self._response)
+            return self._sweep
 
     def obstruction(self, direction: Direction) -> Floats:
-        p, form = self._problem, self._problem.form
-        held, cost = np.where(form.fixed, direction.lo, 0.0), direction.cost[p.free]
+        """A vector that is linear in the direction, and exactly zero when a Newton step absorbs it."""
+        p, fixed = self._problem, self._problem.form.fixed
+        held, cost = np.where(fixed, direction.lo, 0.0), direction.cost[p.free]
         return np.concatenate(
             [
-                (direction.up - direction.lo)[form.fixed],
-                p.row_dependence.obstruction(p.M @ held, abs(p.M) @ np.abs(held)),
+                (direction.up - direction.lo)[fixed],
+                p.row_dependence.obstruction(p.M @ held, p.abs_M @ np.abs(held)),
                 p.free_dependence.obstruction(cost, np.abs(cost)),
             ]
         )
 
     def ratios(self, direction: Direction) -> Floats:
-        return self._solve(direction.lo[:, None], direction.up[:, None], direction.cost[:, None])[0][:, 0]
+        """Each pair's dx/x per unit of t, or all NaN. Linear in the direction, and blind to any obstruction."""
+        return self._respond(direction)[0].copy()
 
     def bound(self, direction: Direction) -> float:
+        """The largest |t| at which the full Newton step stays feasible."""
         if self.obstruction(direction).any():
             return 0.0
-        largest = float(np.abs(self.ratios(direction)).max(initial=0.0))
+        largest = float(np.abs(self._respond(direction)[0]).max(initial=0.0))
         return 1 / largest if largest else math.inf
 
-    def bounds(self, kind: Kind, index: Indices) -> Floats:
-        form = self._problem.form
-        return np.array([self.bound(form.direction(kind, np.array([j]), np.ones(1))) for j in index])
-
     def step(self, direction: Direction, t: float) -> Step:
+        """The full Newton step for the data moved by t times the direction."""
         point = self._point
-        ratios, dz, dy = (
-            a[:, 0] for a in self._solve(direction.lo[:, None], direction.up[:, None], direction.cost[:, None])
-        )
-        if t and self.obstruction(direction).any():
+        if t == 0:
+            return Step(point.z, point.y, point.x, point.s)
+        if self.obstruction(direction).any():
             t = math.nan
-        y = np.zeros_like(point.y)
-        y[self._problem.rows] = dy
-        return Step(point.z + t * dz, point.y + t * y, point.x * (1 + t * ratios), point.s * (1 - t * ratios))
+        ratios, dz, dy = self._respond(direction)
+        return Step(point.z + t * dz, point.y + t * dy, point.x * (1 + t * ratios), point.s * (1 - t * ratios))
+
+    def _respond(self, direction: Direction) -> tuple[Floats, Floats, Floats]:
+        """dx/x, dz and dy per unit of t. The last answer is kept, since a slider asks again for every t."""
+        p, form = self._problem, self._problem.form
+        change = np.concatenate([direction.lo, direction.up, direction.cost * ~form.fixed])
+        last = self._last
+        if last is not None and np.array_equal(last[0], change):
+            return last[1]
+        result = np.full(p.pairs, np.nan), np.full(form.n + form.m, np.nan), np.full(form.m, np.nan)
+        if self._response is not None:
+            with np.errstate(all="ignore"):
+                result = self._response.along(change) or result
+        self._last = change, result
+        return result

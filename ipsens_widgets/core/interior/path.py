@@ -15,10 +15,10 @@ import numpy as np
 from ipsens_widgets import progress
 from ipsens_widgets.core.form import Form
 from ipsens_widgets.core.interior import method
-from ipsens_widgets.core.interior.linear import Singular
+
 from ipsens_widgets.core.interior.newton import NewtonSystem
 from ipsens_widgets.core.interior.point import Point
-from ipsens_widgets.core.interior.problem import Problem
+from ipsens_widgets.core.interior.problem import Breakdown, Problem
 from ipsens_widgets.core.interior.steps import Iterate, Sides, Stepper
 from ipsens_widgets.core.interior.tolerances import InteriorTolerances
 
@@ -109,7 +109,7 @@ class CentralPath:
                     self._head = _Stage(at, self._rate)
                     continue
                 self._head = _Stage(*method.descend(stepper, at, rate))
-            except Singular:
+            except Breakdown:
                 self._steps_left = 0
                 break
             self._steps_left -= 1
@@ -132,7 +132,7 @@ class CentralPath:
                 advance(1)
                 at, rate = method.descend(stepper, at, rate, mu)
             at = method.centre(stepper, at, mu, rate, tolerances.interior_centring, 40, advance)
-        except Singular:
+        except Breakdown:
             return None
         products = at.x * at.s
         centred = products.min() >= tolerances.interior_gamma * mu and abs(at.mu / mu - 1) < 1e-3

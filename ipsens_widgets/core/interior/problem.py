@@ -12,6 +12,12 @@ from scipy import sparse
 from ipsens_widgets.core.form import Floats, Form, Indices
 from ipsens_widgets.core.interior.dependence import Dependence
 
+_DENSE_LENGTH = 60
+
+
+class Breakdown(ArithmeticError):
+    """A factorisation met a zero pivot, or a step is not finite."""
+
 
 class Problem:
     def __init__(self, form: Form, zero: float) -> None:
@@ -33,8 +39,11 @@ class Problem:
         self.rows: Indices = np.flatnonzero(~self.row_dependence.redundant)
         self.n, self.m = self.columns.size, self.rows.size
 
+        fixed = np.flatnonzero(form.fixed)
+        self.immovable = fixed[self.row_dependence.obstructed(M[:, fixed])]  # moving one alone leaves no solution
         self._held = np.where(form.fixed, form.lo, 0.0)
-        self.C = sparse.csr_array(M[:, self.columns])[self.rows]
+        self.M_rows = sparse.csr_array(M)[self.rows]
+        self.C = self.M_rows[:, self.columns]
         self.Ct = sparse.csr_array(self.C.T)
         self.b = -(M @ self._held)[self.rows]
         self.c = form.cost[self.columns]
@@ -43,8 +52,14 @@ class Problem:
         self.e = np.where(self.is_upper, -form.up[self.index], form.lo[self.index])
         self.is_free = np.bincount(self.owner, minlength=self.n) == 0
 
+        lengths = np.diff(self.Ct.indptr)
+        self.is_dense = lengths > max(_DENSE_LENGTH, 10 * self.C.nnz / max(self.n, 1))
+        if 2 * self.is_dense.sum() > self.m:  # setting that many apart would cost more than the fill
+            self.is_dense[:] = False
+
         self.abs_C, self.abs_Ct = abs(self.C), abs(self.Ct)
-        self.b_size = (abs(M) @ np.abs(self._held))[self.rows]
+        self.abs_M = abs(M)
+        self.b_size = (self.abs_M @ np.abs(self._held))[self.rows]
 
     def to_pairs(self, z: Floats) -> Floats:
         """E z."""

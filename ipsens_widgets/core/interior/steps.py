@@ -6,18 +6,24 @@ With θₚ = θ_d = 0 that is the central path. The shifts u and v are what the 
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ipsens_widgets.core.form import Floats
-from ipsens_widgets.core.interior.linear import NormalEquations, PivotedSystem, Singular
-from ipsens_widgets.core.interior.problem import Problem
+from ipsens_widgets.core.interior.normal import NormalEquations
+from ipsens_widgets.core.interior.pivoted import PivotedSystem, dividing_level
+from ipsens_widgets.core.interior.problem import Breakdown, Problem
 
-_ROUNDING = 4 * np.finfo(float).eps
-_SOLVE_ERROR = 0.05  # as a share of the smallest slack
+_EPS = float(np.finfo(float).eps)
+_NEGLIGIBLE = 1e-6  # a residual below this share of the smallest slack or multiplier changes no bound
+_SOLVE_ERROR = 0.05  # the share of a small slack by which the normal equations may miss a row
+_REFINEMENTS = 3
 _FREE_REACH = 30.0
+_FREE_WEIGHT = 1e-6
 G = 1.0
+Q = 0.0
 STAT = {}
 
 
@@ -41,13 +47,12 @@ class Iterate:
     shift: Sides
     pivoted: bool = False  # the normal equations have failed on the way here
 
-    @property
+    @cached_property
     def mu(self) -> float:
         return float(self.x @ self.s) / self.x.size
 
 
-@dataclass(frozen=True, eq=False)
-class Move:
+class Move(NamedTuple):
     """A Newton direction. A full step takes the shifts to ``shift``."""
 
     z: Floats
@@ -56,28 +61,28 @@ class Move:
     s: Floats
     shift: Sides
     reach: Sides  # the step lengths at which a slack and a multiplier reach 0
-    size: float  # the largest relative change of any of them
 
     def lengths(self, damping: float = 1.0) -> Sides:
         return Sides(min(1.0, damping * self.reach.primal), min(1.0, damping * self.reach.dual))
 
 
 class Stepper:
-    """Holds the starting point, its shifts, and the factors at the iterate last given to `linearise`."""
+    """Holds the starting point, its shifts, and the Newton system of the iterate ``at``."""
 
     def __init__(self, problem: Problem, objective: float) -> None:
         self.problem = p = problem
         self._normal = NormalEquations(p)
         self._factors: NormalEquations | PivotedSystem
+        self._row_rounding, self._column_rounding = (
+            _EPS * (3 + np.sqrt(np.diff(matrix.indptr))) for matrix in (p.C, p.Ct)
+        )
         z = np.clip(0.0, p.form.lo[p.columns], p.form.up[p.columns])
-        weights = np.where(p.is_free, 0.0, 1.0)
+        weights = np.where(p.is_free, _FREE_WEIGHT, 1.0)
         try:
-            if p.is_free.any():
-                raise Singular
             self._normal.update(weights)
             self._factors = self._normal
-        except Singular:
-            self._factors = PivotedSystem(p, weights)
+        except Breakdown:
+            self._factors = PivotedSystem(p, weights, 1.0)
         z = z + self._factors.solve(np.zeros(p.n), p.b - p.C @ z)[0]
         y = self._factors.solve(p.c, np.zeros(p.m))[1]
         slack, d = p.to_pairs(z) - p.e, p.to_pairs(p.c - p.Ct @ y)
@@ -92,100 +97,108 @@ class Stepper:
         self.u, self.v = x - slack, s - multiplier
         self.start = Iterate(z, y, x, s, Sides(1.0, 1.0))
 
-    def linearise(self, at: Iterate, settled: bool = False) -> None:
-        """Factorise at this iterate. ``settled`` declares that it meets its equations."""
+    @property
+    def costly(self) -> bool:
+        """Whether a factorisation costs many solves."""
+        return self.at.pivoted or self._normal.work > 100 * self.problem.C.nnz
+
+    def linearise(self, at: Iterate, careful: bool = False) -> None:
+        """Move to an iterate, and factorise there."""
+        self.follow(at, careful)
+        self.refactorise()
+
+    def follow(self, at: Iterate, careful: bool = True) -> None:
+        """Move to an iterate and keep the factors. ``careful`` leaves alone residuals that are only rounding."""
         p = self.problem
-        self.at, self.products, self._settled = at, at.x * at.s, settled
-        self._H = p.total(at.s / at.x)
-        if settled:
-            self._residuals = np.zeros(p.m), np.zeros(p.pairs), np.zeros(p.n)
-        else:
-            self._residuals = self.residuals(at)
-        self._noise = _ROUNDING * (p.abs_C @ np.abs(at.z) + p.b_size)
-        if at.pivoted:
-            return self._pivot()
-        H = self._H
-        if p.free.size:
-            H = np.where(p.is_free, at.mu / (_FREE_REACH * (1 + np.abs(at.z))) ** 2, H)
-        count("ne")
-        try:
-            self._normal.update(H)
-            self._factors = self._normal
-        except Singular:
-            self._pivot()
+        self.at, self.products = at, at.x * at.s
+        self._rows = p.b - p.C @ at.z
+        self._slacks = p.to_pairs(at.z) - p.e + at.shift.primal * self.u - at.x
+        self._duals = p.c - p.Ct @ at.y - p.to_columns(at.s - at.shift.dual * self.v)
+        self._small = float(at.x.min())
+        if Q:
+            self._small = float(np.quantile(at.x, Q))
+        self.exact = False
+        if careful or at.pivoted:
+            self._ignore_rounding()
 
-    def residuals(self, at: Iterate) -> tuple[Floats, Floats, Floats]:
-        """What the rows, the slacks and the dual equations lack."""
-        p = self.problem
-        return (
-            p.b - p.C @ at.z,
-            p.to_pairs(at.z) - p.e + at.shift.primal * self.u - at.x,
-            p.c - p.Ct @ at.y - p.to_columns(at.s - at.shift.dual * self.v),
+    def _ignore_rounding(self) -> None:
+        p, at, size = self.problem, self.at, np.abs(self.at.z)
+        row_terms = p.abs_C @ size + p.b_size
+        slack_terms = size[p.owner] + at.x + at.shift.primal * self.u
+        dual_terms = np.abs(p.c) + p.abs_Ct @ np.abs(at.y) + p.total(at.s + at.shift.dual * np.abs(self.v))
+        rows, slacks, duals = np.abs(self._rows), np.abs(self._slacks), np.abs(self._duals)
+        self.error = max(
+            float((residual / (1 + terms)).max(initial=0.0))
+            for residual, terms in ((rows, row_terms), (slacks, slack_terms), (duals, dual_terms))
         )
+        primal = (rows <= self._row_rounding * row_terms + _NEGLIGIBLE * at.x.min()).all() and (
+            slacks <= 4 * _EPS * slack_terms + _NEGLIGIBLE * at.x
+        ).all()
+        dual = (duals <= self._column_rounding * dual_terms + _NEGLIGIBLE * at.s.min()).all()
+        if primal:
+            self._rows[:], self._slacks[:] = 0.0, 0.0
+        if dual:
+            self._duals[:] = 0.0
+        self.exact = bool(primal and dual)
 
-    def sizes(self, at: Iterate) -> tuple[Floats, Floats, Floats]:
-        """The sizes of the terms of each residual."""
-        p, z = self.problem, np.abs(at.z)
-        return (
-            p.abs_C @ z + p.b_size,
-            z[p.owner] + at.x + at.shift.primal * np.abs(self.u),
-            np.abs(p.c) + p.abs_Ct @ np.abs(at.y) + p.total(at.s + at.shift.dual * np.abs(self.v)),
-        )
-
-    def _pivot(self) -> None:
+    def refactorise(self, pivoted: bool = False) -> None:
+        p, at = self.problem, self.at
+        self._x, self._weights = at.x, at.s / at.x
+        self._H = H = p.total(self._weights)
+        if not (pivoted or at.pivoted):
+            if p.free.size:
+                H = np.where(p.is_free, at.mu / (_FREE_REACH * (1 + np.abs(at.z))) ** 2, H)
+            try:
+                count("ne")
+                self._normal.update(H)
+                self._factors = self._normal
+                return
+            except Breakdown:
+                pass
         count("lu")
-        self.at = replace(self.at, pivoted=True)
-        self._factors = PivotedSystem(self.problem, self._H)
-        rows, slacks, duals = (
-            np.where(np.abs(residual) > _ROUNDING * size, residual, 0.0)
-            for residual, size in zip(self._residuals, self.sizes(self.at), strict=True)
-        )
-        self._residuals = rows, slacks, duals
+        self.follow(replace(at, pivoted=True))
+        self._factors = self._normal  # frees the last LU before the next is made
+        self._factors = PivotedSystem(p, self._H, dividing_level(at.x, at.s))
 
-    def move(self, products: Floats | float, shift: Sides, checked: bool = False) -> Move:
+    def move(self, products: Floats | float, shift: Sides) -> Move:
         """The Newton direction that aims at these products x·s and shifts."""
         count("solve")
-        p, at = self.problem, self.at
-        g, lag, f = self._residuals
+        p, at, lag = self.problem, self.at, self._slacks
         if shift.primal != at.shift.primal:
             lag = lag + (shift.primal - at.shift.primal) * self.u
-        change = (products - self.products - at.s * lag) / at.x
-        f = f - p.to_columns(change if shift.dual == at.shift.dual else change + (at.shift.dual - shift.dual) * self.v)
-        dz, dy = self._factors.solve(f, g)
-        move = self._complete(dz, dy, lag, change, shift)
-        if not checked:
-            return move
-        allowed = self._noise + _SOLVE_ERROR * min(1.0, move.size) * at.x.min()
-        for attempt in range(4):
-            missed = g - p.C @ dz
-            missed_dual = f + self._H * dz - p.Ct @ dy
-            if at.pivoted:
-                if attempt:
-                    break
-            elif (np.abs(missed) <= allowed).all() and (
-                not p.free.size
-                or (
-                    np.abs(missed_dual[p.is_free])
-                    <= _SOLVE_ERROR * min(1.0, move.size) * at.s.min() + _ROUNDING * self.sizes(at)[2][p.is_free]
-                ).all()
-            ):
-                break
-            elif attempt == 3:
-                self._pivot()
-                return self.move(products, shift, checked)
-            count("refine")
-            more_z, more_y = self._factors.solve(missed_dual if at.pivoted else missed_dual * p.is_free, missed)
-            dz, dy = dz + more_z, dy + more_y
-        return self._complete(dz, dy, lag, change, shift) if attempt else move
+        change = (products - self.products) / self._x - self._weights * lag
+        pull = change if shift.dual == at.shift.dual else change + (at.shift.dual - shift.dual) * self.v
+        dz, dy = self._factors.solve(self._duals - p.to_columns(pull), self._rows)
+        return self._complete(dz, dy, lag, change, shift)
 
-    def _complete(self, dz: Floats, dy: Floats, lag: Floats, change: Floats, shift: Sides) -> Move:
-        at = self.at
+    def refined(self, move: Move) -> Move | None:
+        """The move, refined until it meets its equations. None if that took new factors, so it must be made again."""
+        p, at = self.problem, self.at
+        allowed = self._row_rounding * (p.abs_C @ np.abs(at.z) + p.b_size) + _SOLVE_ERROR * self._small
+        for attempt in range(_REFINEMENTS + 1):
+            missed = self._rows - p.C @ move.z
+            accurate = (np.abs(missed) <= allowed).all()
+            if (accurate and (attempt or not p.free.size)) or (at.pivoted and attempt == 2):
+                return move
+            if attempt == _REFINEMENTS:
+                break
+            count("refine")
+            pull = move.s + (at.shift.dual - move.shift.dual) * self.v
+            f = self._duals - p.Ct @ move.y - p.to_columns(pull)
+            dz, dy = self._factors.solve(f if at.pivoted else f * p.is_free, missed)
+            move = self._complete(dz, dy, move.x, move.s, move.shift)._replace(z=move.z + dz, y=move.y + dy)
+        self.refactorise(pivoted=True)
+        return None
+
+    def _complete(self, dz: Floats, dy: Floats, dx: Floats, ds: Floats, shift: Sides) -> Move:
         moved = self.problem.to_pairs(dz)
-        dx, ds = moved + lag, change - at.s * moved / at.x
-        x, s = dx / at.x, ds / at.s
-        fall_x, fall_s = -float(x.min()), -float(s.min())
-        reach = Sides(1 / max(fall_x, 1e-30), 1 / max(fall_s, 1e-30))
-        return Move(dz, dy, dx, ds, shift, reach, max(fall_x, fall_s, float(x.max()), float(s.max())))
+        dx, ds = dx + moved, ds - self._weights * moved
+        falls = -float((dx / self.at.x).min()), -float((ds / self.at.s).min())
+        return Move(dz, dy, dx, ds, shift, Sides(1 / max(falls[0], _EPS), 1 / max(falls[1], _EPS)))
+
+    def size(self, move: Move) -> float:
+        """The largest relative change of a slack or a multiplier."""
+        return float(np.maximum(np.abs(move.x / self.at.x), np.abs(move.s / self.at.s)).max())
 
     def trial(self, move: Move, lengths: Sides) -> Floats:
         """The products x·s after a step."""
@@ -194,4 +207,7 @@ class Stepper:
     def take(self, move: Move, lengths: Sides) -> Iterate:
         at, (a, b) = self.at, lengths
         shift = Sides((1 - a) * at.shift.primal + a * move.shift.primal, (1 - b) * at.shift.dual + b * move.shift.dual)
-        return Iterate(at.z + a * move.z, at.y + b * move.y, at.x + a * move.x, at.s + b * move.s, shift, at.pivoted)
+        new = Iterate(at.z + a * move.z, at.y + b * move.y, at.x + a * move.x, at.s + b * move.s, shift, at.pivoted)
+        if not 0 < new.mu < np.inf:
+            raise Breakdown
+        return new

@@ -1,0 +1,107 @@
+"""The fast way to solve the system behind every Newton step, with H = EᵀSX⁻¹E diagonal:
+
+    ⎡ −H  Cᵀ ⎤ ⎡ dz ⎤   ⎡ f ⎤
+    ⎣  C  0  ⎦ ⎣ dy ⎦ = ⎣ g ⎦
+
+Near a degenerate optimum the normal equations round away the small entries of H⁻¹. `pivoted` then takes over.
+"""
+
+import numpy as np
+import qdldl
+from numpy.typing import NDArray
+from scipy import sparse
+
+from ipsens_widgets.core.form import Floats
+from ipsens_widgets.core.interior.problem import Breakdown, Problem
+
+_REGULARISATION = 2e-15
+_BORDER_REGULARISATION = 1e-10  # for a row that only dense columns meet
+_MOST_TERMS = 3_000_000
+
+Keys = NDArray[np.int64]  # column * size + row, for entries of the upper triangle
+
+
+class NormalEquations:
+    """LDLᵀ of C H⁻¹ Cᵀ, bordered by the dense columns. `update` replaces the factors in place."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._dense = np.flatnonzero(problem.is_dense)
+        self._size = size = problem.m + self._dense.size
+        lengths = np.where(problem.is_dense, 0, np.diff(problem.Ct.indptr)).astype(np.int64)
+        listed = lengths @ (lengths + 1) <= 2 * _MOST_TERMS
+        if listed:
+            keys, products, columns = self._list_terms()
+        else:
+            keys = self._multiply(problem.abs_Ct, 1.0 * ~problem.is_dense)[0]
+        border = sparse.coo_array(problem.Ct[self._dense])
+        border_keys = (border.row.astype(np.int64) + problem.m) * size + border.col
+        diagonal_keys = np.arange(size) * (size + 1)
+        self._keys, slot = np.unique(np.concatenate([keys, border_keys, diagonal_keys]), return_inverse=True)
+        term_slot, self._border_slot, self._diagonal = np.split(slot, [keys.size, keys.size + border.nnz])
+        self._border = border.data
+        self._border_squares = sparse.csr_array(border.power(2).T)
+        shape = (self._keys.size, problem.n)
+        self._terms = sparse.csr_array((products, (term_slot, columns)), shape=shape) if listed else None
+        starts = np.searchsorted(self._keys, np.arange(size + 1) * size)
+        rows = self._keys % max(size, 1)
+        self._matrix = sparse.csc_matrix((np.zeros(rows.size), rows, starts), shape=(size, size))
+        self._factors: qdldl.Solver | None = None
+        self.work = 0.0  # the multiplications of one factorisation
+
+    def _list_terms(self) -> tuple[Keys, Floats, NDArray[np.intp]]:
+        """Each entry of the product is a fixed sum over H⁻¹, with one term per column that meets both its rows."""
+        Ct = self._problem.Ct
+        column = np.repeat(np.arange(Ct.shape[0]), np.diff(Ct.indptr))
+        partners = np.where(self._problem.is_dense[column], 0, np.arange(Ct.nnz) - Ct.indptr[column] + 1)
+        second = np.repeat(np.arange(Ct.nnz), partners)
+        first = second - (np.arange(second.size) - np.repeat(np.cumsum(partners) - partners, partners))
+        row = Ct.indices.astype(np.int64)
+        return row[second] * self._size + row[first], Ct.data[first] * Ct.data[second], column[second]
+
+    def _multiply(self, Ct: sparse.csr_array, weights: Floats) -> tuple[Keys, Floats]:
+        product = sparse.triu(Ct.T @ (sparse.diags_array(weights) @ Ct), format="csc").sorted_indices().tocoo()
+        return product.col.astype(np.int64) * self._size + product.row, product.data
+
+    def update(self, H: Floats) -> None:
+        m = self._problem.m
+        self._inverse = 1 / H
+        self._inverse[self._dense] = 0.0
+        if not m:
+            return
+        if self._terms is not None:
+            data = self._terms @ self._inverse
+        else:
+            keys, values = self._multiply(self._problem.Ct, self._inverse)
+            data = np.zeros(self._keys.size)
+            data[np.searchsorted(self._keys, keys)] = values
+        data[self._diagonal] *= 1 + _REGULARISATION
+        if self._dense.size:
+            rows = self._diagonal[:m]
+            stand_in = _BORDER_REGULARISATION * (self._border_squares @ (1 / H[self._dense]))
+            data[rows] = np.where(data[rows] > 0, data[rows], stand_in)
+            data[self._border_slot] = self._border
+            data[self._diagonal[m:]] = -H[self._dense]
+        self._matrix.data = data
+        try:
+            if self._factors is None:
+                self._factors = qdldl.Solver(self._matrix, upper=True)
+                self.work = float(np.square(np.diff(self._factors.factors()[0].indptr), dtype=float).sum())
+            else:
+                self._factors.update(self._matrix, upper=True)
+        except (RuntimeError, ValueError) as error:
+            raise Breakdown from error
+
+    def solve(self, f: Floats, g: Floats) -> tuple[Floats, Floats]:
+        problem = self._problem
+        if self._factors is None:
+            return -self._inverse * f, g
+        rhs = g + problem.C @ (self._inverse * f)
+        if self._dense.size:
+            rhs = np.concatenate([rhs, f[self._dense]])
+        solution = self._factors.solve(rhs)
+        dy = solution[: problem.m]
+        dz = self._inverse * (problem.Ct @ dy - f)
+        if self._dense.size:
+            dz[self._dense] = solution[problem.m :]
+        return dz, dy
