@@ -3,16 +3,18 @@
 from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
+from ipsens_widgets.arrays import Floats, as_matrix, as_vector, linprog_bounds, linprog_rows
 from ipsens_widgets.errors import InfeasibleError, ModelError
 from ipsens_widgets.names import quoted
 
-Floats = NDArray[np.float64]
+if TYPE_CHECKING:
+    import pandas as pd
 
 INFINITE = 1e20  # as in CPLEX and HiGHS, a bound of this size is no bound
 MAX_TABLE_CELLS = 50_000_000
@@ -50,8 +52,8 @@ class Model:
             "row_names": rows,
             "variable_names": variables,
             "A": _checked_matrix(self.A, rows, variables),
-            "cost": _vector(self.cost, "cost", len(variables), "variable"),
-            "constant": float(_vector(self.constant, "constant", 1, "model")[0]),
+            "cost": as_vector(self.cost, "cost", len(variables), "variable"),
+            "constant": float(as_vector(self.constant, "constant", 1, "model")[0]),
             "maximize": bool(self.maximize),
             "relaxed": bool(self.relaxed),
             "name": str(self.name),
@@ -63,11 +65,11 @@ class Model:
             ("row_lower", "row_upper", rows, "row"),
         ):
             for side in (lower, upper):
-                values = _vector(getattr(self, side), side, len(names), noun)
+                values = as_vector(getattr(self, side), side, len(names), noun)
                 checked[side] = np.where(np.abs(values) >= INFINITE, np.copysign(np.inf, values), values)
             _check_sides(checked[lower], checked[upper], names, noun)
         if self.rhs_is_lower is not None:
-            marked = _vector(self.rhs_is_lower, "rhs_is_lower", len(rows), "row") != 0
+            marked = as_vector(self.rhs_is_lower, "rhs_is_lower", len(rows), "row") != 0
             marked &= np.isfinite(checked["row_upper"]) & (checked["row_lower"] < checked["row_upper"])
             checked["rhs_is_lower"] = marked if marked.any() else None
         self.__setstate__(self.__dict__ | checked)
@@ -102,11 +104,11 @@ class Model:
 
         The variables are named ``x0, x1, …`` and the rows ``ub0, …, eq0, …``.
         """
-        cost = _vector(c, "c")
+        cost = as_vector(c, "c")
         n = len(cost)
-        inequalities, limits = _linprog_rows(A_ub, b_ub, "ub", n)
-        equalities, targets = _linprog_rows(A_eq, b_eq, "eq", n)
-        lower, upper = _linprog_bounds(bounds, n)
+        inequalities, limits = linprog_rows(A_ub, b_ub, "ub", n)
+        equalities, targets = linprog_rows(A_eq, b_eq, "eq", n)
+        lower, upper = linprog_bounds(bounds, n)
         return cls(
             A=sparse.vstack([inequalities, equalities], format="csc"),
             cost=cost,
@@ -118,6 +120,42 @@ class Model:
             variable_names=[f"x{j}" for j in range(n)],
             maximize=maximize,
         )
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The model laid out as for a spreadsheet's Solver, which ``load`` reads back.
+
+        There is a column for each variable, then ``sense`` and ``rhs``, and ``other limit`` if a row is ranged.
+        The rows are ``objective``, ``constant`` if there is one, the model's rows, ``lower`` and ``upper``.
+        """
+        import pandas as pd  # here, so that the core runs without it
+
+        m, n = self.A.shape
+        if (m + 5) * (n + 4) > MAX_TABLE_CELLS:
+            raise ModelError(
+                f"A table of {m:,} rows and {n:,} variables is over the limit of {MAX_TABLE_CELLS:,} cells. "
+                "Use the sparse matrix in model.A instead."
+            )
+        rhs, blank = self.rhs, np.nan
+        by_upper = rhs == self.row_upper
+        senses = np.where(self.row_lower == self.row_upper, "=", np.where(by_upper, "<=", ">=")).tolist()
+        other = np.where(by_upper, self.row_lower, self.row_upper)
+        other[np.isinf(other) | (other == rhs)] = blank
+        extra = 1 if self.constant else 0
+        frame = pd.DataFrame(
+            np.vstack([self.cost, np.full((extra, n), blank), self.A.toarray(), self.lower, self.upper]),
+            index=pd.Index(["objective", *["constant"] * extra, *self.row_names, "lower", "upper"], name="name"),
+            columns=self.variable_names,
+        )
+        beside: dict[str, Any] = {
+            "sense": ["max" if self.maximize else "min", *[""] * extra, *senses, "", ""],
+            "rhs": [blank, *[self.constant] * extra, *rhs, blank, blank],
+        }
+        if not np.isnan(other).all():
+            beside["other limit"] = [blank, *[blank] * extra, *other, blank, blank]
+        for title, column in beside.items():
+            frame.insert(frame.shape[1], title, column, allow_duplicates=True)
+        frame.attrs["name"] = self.name
+        return frame
 
     def __repr__(self) -> str:
         (m, n), title = self.A.shape, f" {quoted(self.name)}" if self.name else ""
@@ -142,45 +180,8 @@ def _names(given: Iterable[object], noun: str) -> list[str]:
     return names
 
 
-def _numbers(given: Any, label: str) -> Any:
-    """A float copy of a dense or sparse array."""
-    try:
-        if np.ma.is_masked(given):
-            raise ValueError("some entries are masked")
-        array = given if sparse.issparse(given) else np.asarray(given)
-        if array.dtype.kind not in "biufOUS":
-            raise ValueError(f"its entries are {array.dtype}")
-        return array.astype(np.float64)
-    except (TypeError, ValueError, OverflowError) as error:
-        raise ModelError(
-            f"{label} is not an array of real numbers ({error!s:.200}). Give numbers only, in rows of equal length."
-        ) from None
-
-
-def _vector(given: Any, label: str, size: int | None = None, noun: str = "") -> Floats:
-    """A float copy of a vector, which may come as a single row or column."""
-    array = _numbers(given, label)
-    if sum(extent > 1 for extent in array.shape) > 1:
-        raise ModelError(f"{label} has shape {array.shape}. Give a single list of numbers.")
-    vector = (array.toarray() if sparse.issparse(array) else array).ravel() + 0.0  # adding 0 turns -0 into 0
-    if size is not None and len(vector) != size:
-        raise ModelError(f"{label} has length {len(vector)}, not {size}. Give one number for each {noun}.")
-    return vector
-
-
-def _matrix(given: Any, label: str, columns: int) -> sparse.csc_array:
-    array = _numbers(given, label)
-    if array.shape in ((0,), (1, 0)):
-        return sparse.csc_array((0, columns))
-    if array.ndim != 2 or array.shape[1] != columns:
-        raise ModelError(
-            f"{label} has shape {array.shape}. Give a matrix with one column for each of the {columns} variables."
-        )
-    return sparse.csc_array(array)
-
-
 def _checked_matrix(given: Any, rows: list[str], variables: list[str]) -> sparse.csc_array:
-    A = _matrix(given, "A", len(variables))
+    A = as_matrix(given, "A", len(variables))
     if A.shape[0] != len(rows):
         raise ModelError(f"A has shape {A.shape} but row_names has length {len(rows)}. Give one name for each row.")
     A.sum_duplicates()
@@ -217,32 +218,3 @@ def _check_sides(lower: Floats, upper: Floats, names: list[str], noun: str) -> N
             rows=[names[k]] if noun == "row" else [],
             bounds=[(names[k], "lower"), (names[k], "upper")] if noun == "variable" else [],
         )
-
-
-def _linprog_rows(A: Any, b: ArrayLike | None, kind: str, n: int) -> tuple[sparse.csc_array, Floats]:
-    matrix = _matrix([] if A is None else A, f"A_{kind}", n)
-    sides = _vector([] if b is None else b, f"b_{kind}")
-    if len(sides) != matrix.shape[0]:
-        has_rows = "is missing" if A is None else f"has shape {matrix.shape}"
-        has_sides = "is missing" if b is None else f"has length {len(sides)}"
-        raise ModelError(f"A_{kind} {has_rows} but b_{kind} {has_sides}. Give one right-hand side for each row.")
-    return matrix, sides
-
-
-def _linprog_bounds(bounds: Any, n: int) -> tuple[Floats, Floats]:
-    """One (lower, upper) pair for all variables or one for each, with None for no bound; or scipy's Bounds."""
-    wrong = ModelError(f"bounds has the wrong shape. Give one (lower, upper) pair, or one for each of {n} variables.")
-    try:
-        if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
-            bounds = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub))
-        pairs = np.array((0, None) if bounds is None else bounds, dtype=object)
-    except ValueError:
-        raise wrong from None
-    if pairs.size == 0:
-        pairs = np.array((0, None))
-    if pairs.shape not in ((2,), (1, 2), (2, 1), (n, 2)):
-        raise wrong
-    pairs = pairs.reshape(-1, 2)
-    absent = np.array([side is None for side in pairs.flat]).reshape(-1, 2)
-    sides = np.broadcast_to(_numbers(np.where(absent, [-np.inf, np.inf], pairs), "bounds"), (n, 2))
-    return sides[:, 0], sides[:, 1]

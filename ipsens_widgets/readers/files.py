@@ -1,0 +1,49 @@
+"""A model in bytes or text, with its format known from the content."""
+
+import re
+
+from ipsens_widgets.errors import ModelError
+from ipsens_widgets.model import Model
+from ipsens_widgets.names import listed
+from ipsens_widgets.readers import archives, limits
+from ipsens_widgets.readers.lp import read_lp
+from ipsens_widgets.readers.mps import read_mps
+from ipsens_widgets.readers.reading import Reading
+from ipsens_widgets.readers.stand_ins import without_stand_ins
+from ipsens_widgets.readers.tables import read_table
+from ipsens_widgets.readers.tables.sources import csv_grid, delimiter_of, workbook_grid
+from ipsens_widgets.readers.text import decode, tidy
+
+_HEAD = 2**20
+_MPS_ROWS = re.compile(r"(?i)(?:\A|\n)[ \t]*+ROWS[ \t]*+\n(?:\*[^\n]*+\n|[ \t]*+\n)*+[ \t]*+(?:\w[ \t]|COLUMNS|\Z)")
+_MPS_START = re.compile(r"(?:\*[^\n]*+\n|[ \t]*+\n)*+ *+(?:NAME|OBJSENSE)(?: [^\n,;\t|]*+)?(?:\n|\Z)")
+_LP_START = re.compile(r"(?im)^[ \t]*+(?:max|min)(?:imi[sz]e|imum)?\b(?! *+[,;|\"])")
+_LP_END = re.compile(r"(?i)\n[ \t]*+end[ \t]*+(?:\n|\\|\Z)|\t\+\t")
+
+
+def read_bytes(data: bytes, reading: Reading) -> Model:
+    limits.check_size(len(data), "The file")
+    data = archives.unpack(data)
+    if data.startswith(archives.ZIP):
+        return read_table(workbook_grid(data), reading)
+    model = read_text(decode(data, reading), reading)
+    if reading.guessed_encoding and (odd := [n for n in model.variable_names + model.row_names if not n.isascii()]):
+        reading.warnings.append(
+            f"The file is not UTF-8, so it is read as Windows-1252, with names such as {listed(odd)}. "
+            "If they look wrong, save it again as UTF-8."
+        )
+    return model
+
+
+def read_text(text: str, reading: Reading) -> Model:
+    limits.check_size(len(text), "The text")
+    text = tidy(text)
+    if not text or text.isspace():
+        raise ModelError("The file or text is empty. Give one that holds a model in LP, MPS or table form.")
+    if _MPS_ROWS.search(text, 0, _HEAD):
+        return without_stand_ins(read_mps(text, reading))
+    is_lp = _LP_START.search(text, 0, _HEAD) and _LP_END.search(text)
+    if not is_lp and (delimiter := delimiter_of(text)):
+        return read_table(csv_grid(text, delimiter), reading)
+    read = read_mps if not is_lp and _MPS_START.match(text) else read_lp
+    return without_stand_ins(read(text, reading))

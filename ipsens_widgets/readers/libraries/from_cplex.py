@@ -1,0 +1,60 @@
+"""The Cplex class of CPLEX's own Python interface."""
+
+from typing import Any
+
+import numpy as np
+from cplex.exceptions import CplexError
+
+from ipsens_widgets.errors import ModelError
+from ipsens_widgets.model import Model
+from ipsens_widgets.readers.reading import Reading, Rows, filled_names, not_linear
+
+
+def read(source: Any, reading: Reading) -> Model:
+    variables, constraints = source.variables, source.linear_constraints
+    for count, what in (
+        (source.objective.get_num_quadratic_nonzeros(), "a quadratic objective"),
+        (source.quadratic_constraints.get_num(), "a quadratic row"),
+        (source.indicator_constraints.get_num(), "indicator constraints"),
+        (source.pwl_constraints.get_num(), "piecewise-linear constraints"),
+        (constraints.advanced.get_num_lazy_constraints(), "a pool of lazy constraints"),
+    ):
+        if count:
+            raise ModelError(not_linear(what))
+    if source.multiobj.get_num() > 1:
+        raise ModelError("The model has several objectives. Keep one.")
+    names = filled_names(_names(variables), "x")
+    lower, upper = np.array(variables.get_lower_bounds(), float), np.array(variables.get_upper_bounds(), float)
+    is_lp = source.get_problem_type() == source.problem_type.LP
+    reading.found_types([] if is_lp else variables.get_types(), names, lower, upper)
+    if source.SOS.get_num():
+        reading.found_discrete("special ordered sets")
+    rows = Rows()
+    if constraints.get_num():
+        fields = (
+            constraints.get_rows(),
+            constraints.get_senses(),
+            constraints.get_rhs(),
+            constraints.get_range_values(),
+        )
+        for name, row, sense, rhs, width in zip(_names(constraints), *fields, strict=True):
+            if sense == "R":
+                rows.add_range(name, row.ind, row.val, min(rhs, rhs + width), max(rhs, rhs + width), width >= 0)
+            else:
+                rows.add(name, row.ind, row.val, {"L": "<=", "G": ">=", "E": "="}[sense], rhs)
+    return rows.model(
+        names,
+        (list(range(len(names))), source.objective.get_linear()),
+        lower=lower,
+        upper=upper,
+        maximize=source.objective.get_sense() == source.objective.sense.maximize,
+        constant=source.objective.get_offset(),
+        name=source.get_problem_name(),
+    )
+
+
+def _names(part: Any) -> list[str]:
+    try:
+        return list(part.get_names())
+    except CplexError:  # raised when none has a name
+        return [""] * part.get_num()

@@ -1,0 +1,54 @@
+"""gurobipy's Model."""
+
+from typing import Any
+
+import gurobipy
+import numpy as np
+from scipy import sparse
+
+from ipsens_widgets.errors import ModelError
+from ipsens_widgets.model import Model
+from ipsens_widgets.readers.reading import Reading, limits_by_sense, not_linear
+from ipsens_widgets.readers.stand_ins import without_stand_ins
+
+_NOT_LINEAR = {
+    "NumQNZs": "a quadratic objective",
+    "NumQConstrs": "a quadratic row",
+    "NumGenConstrs": "general or indicator constraints",
+    "NumPWLObjVars": "a piecewise-linear objective",
+    "NumScenarios": "several scenarios",
+}
+
+
+def read(source: Any, reading: Reading) -> Model:
+    try:
+        source.update()  # changes are queued, and invisible even to a copy, until this or optimize is called
+    except (gurobipy.GurobiError, AttributeError) as error:
+        raise ModelError(f"The Gurobi model cannot be read ({error}). Load it before disposing of it.") from None
+    for attribute, what in _NOT_LINEAR.items():
+        if source.getAttr(attribute):
+            raise ModelError(not_linear(what))
+    if source.NumObj > 1:
+        raise ModelError("The model has several objectives. Keep one, set with setObjective.")
+    variables, rows = source.getVars(), source.getConstrs()
+    names, kinds = source.getAttr("VarName", variables), source.getAttr("VType", variables)
+    lower, upper = np.array(source.getAttr("LB", variables)), np.array(source.getAttr("UB", variables))
+    reading.found_types(kinds, names, lower, upper)
+    if source.NumSOS:
+        reading.found_discrete("special ordered sets")
+    row_lower, row_upper = limits_by_sense(source.getAttr("Sense", rows), source.getAttr("RHS", rows))
+    weight = source.ObjNWeight if source.IsMultiObj else 1.0
+    model = Model(
+        A=source.getA() if rows and variables else sparse.csc_array((len(rows), len(variables))),
+        cost=weight * np.array(source.getAttr("Obj", variables)),
+        lower=lower,
+        upper=upper,
+        row_lower=row_lower,
+        row_upper=row_upper,
+        row_names=source.getAttr("ConstrName", rows),
+        variable_names=names,
+        maximize=source.ModelSense == gurobipy.GRB.MAXIMIZE,
+        constant=weight * source.ObjCon,
+        name=source.ModelName,
+    )
+    return without_stand_ins(model)

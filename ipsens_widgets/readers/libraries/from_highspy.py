@@ -1,0 +1,55 @@
+"""highspy's Highs, HighsModel and HighsLp."""
+
+from typing import Any
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from ipsens_widgets.errors import ModelError
+from ipsens_widgets.model import Model
+from ipsens_widgets.readers.reading import Reading, filled_names, not_linear
+
+
+def read(source: Any, reading: Reading) -> Model:
+    if hasattr(source, "getModel"):
+        if source.getNumLinearObjectives():
+            raise ModelError("The model has objectives added by addLinearObjective. Set one as the costs instead.")
+        source = source.getModel()
+    if hasattr(source, "hessian_") and np.any(source.hessian_.value_):
+        raise ModelError(not_linear("a quadratic objective"))
+    lp = getattr(source, "lp_", source)
+    m, n = lp.num_row_, lp.num_col_
+    # HiGHS keeps the matrix by rows while a model is built, and by columns after a solve.
+    matrix = lp.a_matrix_
+    layout = sparse.csc_array if matrix.format_ == highspy.MatrixFormat.kColwise else sparse.csr_array
+    try:
+        A = (
+            layout((matrix.value_, matrix.index_, matrix.start_), shape=(m, n))
+            if len(matrix.value_)
+            else layout((m, n))
+        )
+        A.check_format()
+    except ValueError as error:
+        raise ModelError(
+            f"The HighsLp's matrix does not fit its {m} rows and {n} columns ({error}). Correct it."
+        ) from None
+    names = filled_names([*lp.col_names_, *[""] * n][:n], "x", first=0)
+    lower, upper = np.array(lp.col_lower_), np.array(lp.col_upper_)
+    kinds, types = lp.integrality_, highspy.HighsVarType
+    reading.found_integers([names[j] for j, kind in enumerate(kinds) if kind in (types.kInteger, types.kSemiInteger)])
+    semicontinuous = [j for j, kind in enumerate(kinds) if kind in (types.kSemiContinuous, types.kSemiInteger)]
+    reading.relax_semicontinuous(semicontinuous, names, lower, upper)
+    return Model(
+        A=A,
+        cost=lp.col_cost_,
+        lower=lower,
+        upper=upper,
+        row_lower=lp.row_lower_,
+        row_upper=lp.row_upper_,
+        row_names=filled_names([*lp.row_names_, *[""] * m][:m], "c", first=0),
+        variable_names=names,
+        maximize=lp.sense_ == highspy.ObjSense.kMaximize,
+        constant=lp.offset_,
+        name=lp.model_name_,
+    )

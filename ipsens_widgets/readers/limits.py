@@ -1,0 +1,17 @@
+"""The sizes beyond which input is refused. Real models are far smaller; docs/input.md lists them."""
+
+from ipsens_widgets.errors import ModelError
+
+MAX_BYTES = 512 * 2**20  # of a file, and again once it is decompressed
+MAX_LINES = 30_000_000
+MAX_ARCHIVE_DEPTH = 4
+MAX_PARENTHESES_DEPTH = 100
+
+
+def check_size(size: int, what: str) -> None:
+    """Refuse a file, its decompressed content or a text of this many bytes if it is over the limit."""
+    if size > MAX_BYTES:
+        raise ModelError(
+            f"{what} is larger than the size limit of {MAX_BYTES // 2**20} MiB. "
+            "Check that it is the right file, or pass so large a model as sparse arrays to Model.from_linprog."
+        )

@@ -1,0 +1,142 @@
+"""LP text without its comments, divided at its keywords."""
+
+import difflib
+import re
+import unicodedata
+from typing import NamedTuple
+
+from ipsens_widgets.errors import ModelError
+from ipsens_widgets.names import quoted
+from ipsens_widgets.readers.reading import Reading, line_error
+from ipsens_widgets.readers.text import line_at, lines_of
+
+_SPELLINGS = {
+    "lazy": r"lazy +constraints",
+    "cuts": r"user +cuts",
+    "nonlinear": r"general +constraints?|gen +cons|gencons|g\.c\.|pwlobj|pwl|scenario",
+    "bounds": r"bounds?",
+    "integer": r"generals?|gen|gin|integers?|int",
+    "binary": r"binary|binaries|bin",
+    "semicontinuous": r"semi-continuous|semi +continuous|semicontinuous|semis?",
+    "free": r"free",
+    "sos": r"sos[12]?",
+    "end": r"end",
+}
+_KEYWORD = "|".join(f"(?P<{kind}>{spelling})" for kind, spelling in _SPELLINGS.items())
+# A keyword stands alone or before a list. Before an operator it is a variable, and before a colon a row's name.
+_LATER = re.compile(
+    rf"\n *+(?=[BbEeFfGgIiLlPpSsUu])(?i:{_KEYWORD})(?: *+[:;.]? *+(?=\n)| ++(?=\w)(?!(?i:free) *+\n)(?![^\n:]*+:))"
+)
+_SUBJECT_TO = r"(?:subject +to(?: +the)?(?: +constraints)?|subject_?to|such +that|subj\.? +to|s\. ?t\.?|s\.t|st\.?)"
+_ROWS_ALONE = re.compile(rf"\n *+({_SUBJECT_TO}|constraints) *+:? *+(?=\n)", re.IGNORECASE)
+_ROWS_IN_LINE = re.compile(
+    rf"\n *+({_SUBJECT_TO})(?: *+:| ++(?!\+))|(?<=[ ,;])(subject +to|such +that|s\.t\.)(?: *+:| |(?=\n))", re.IGNORECASE
+)
+OBJECTIVE = re.compile(r"(?im)^[ \t]*+(max|min)(?:imi[sz]e|imum|\.)?(?: *+:|(?![^\s(+-]))")
+
+_COMMENT = re.compile(r"\\\*[^\\]*\*\\|\\[^\n]*|/\*(?s:.*?)(?:\*/|\Z)|//[^\n]*|[#!%](?<!\S.)(?:[#!% ][^\n]*|(?=\n))")
+_GLUED_COMMENT = re.compile(r"(?m)^ *+(?:[!%]|#(?![^\s:]*+ *+:))[^\n]*")
+_LATEX_RELATION = re.compile(r"(?m)^( *+[^\\\s][^\\\n]*+)\\([lg])eq?(?![A-Za-z])")
+_WRITERS = re.compile(r"\A\s*\\\*[^\n]*\*\\|^\\ ?(?:LP format|ENCODING=|Problem name:|File written by)", re.MULTILINE)
+_USUAL_KEYWORDS = ["Maximize", "Minimize", "Subject To", "Bounds", "Generals", "Binaries", "End"]
+
+
+class Section(NamedTuple):
+    kind: str
+    keyword: str  # as it was written
+    line: int
+    body: str
+
+
+def is_from_program(text: str) -> bool:
+    """Whether the opening comment is that of PuLP, Pyomo, Gurobi, CPLEX, GLPK or HiGHS."""
+    return bool(_WRITERS.search(text[:2000]))
+
+
+def without_comments(text: str, from_program: bool) -> str:
+    """The text with the same line numbers, plain spaces and a final line end."""
+    text = text.replace("\t", " ") + "\n"
+    if not text.isascii():
+        # An equation editor's italic letters, and the wide letters and signs of East Asian keyboards.
+        styled = "[\U0001d400-\U0001d7ff\u210e]" if from_program else "[\U0001d400-\U0001d7ff\u210e\uff01-\uff5e]"
+        text = re.sub(styled, lambda match: unicodedata.normalize("NFKC", match[0]), text)
+    for _ in range(2 if "\\le" in text or "\\ge" in text else 0):  # a ranged row has two
+        text = _LATEX_RELATION.sub(lambda match: match[1] + (" <= " if match[2] == "l" else " >= "), text)
+
+    def blanked(match: re.Match[str]) -> str:
+        if match[0].startswith("/*") and not match[0].endswith("*/"):
+            number = text.count("\n", 0, match.start()) + 1
+            raise line_error(number, line_at(text, number), "This comment is never closed. End it with */.")
+        return " " + "\n" * match[0].count("\n")
+
+    bare = _COMMENT.sub(blanked, text)
+    if not from_program and any(mark in bare for mark in "#!%"):
+        bare = _GLUED_COMMENT.sub("", bare)
+    return bare.replace("< =", "<=").replace("> =", ">=")
+
+
+def misspelt_keyword(line: str) -> str:
+    """The problem with a line that is nearly a keyword; empty for any other."""
+    word = line.strip(" :")
+    if not re.fullmatch(r"[A-Za-z. ]{2,20}", word):
+        return ""
+    for near in difflib.get_close_matches(word.title(), _USUAL_KEYWORDS, 1, cutoff=0.7):
+        if near == word.title():
+            return f"{near} is out of place. The order is Maximize or Minimize, Subject To, Bounds and End."
+        return f"{quoted(word)} is not a keyword. Did you mean {quoted(near)}?"
+    return ""
+
+
+def sections_of(text: str, reading: Reading) -> list[Section]:
+    """The objective, whose kind is "max" or "min", and then the other sections in order."""
+    text = "\n" + text  # so that the line ends before a place count its line number
+    objective = OBJECTIVE.search(text)
+    rows = _ROWS_ALONE.search(text)
+    if objective and rows and rows.start() < objective.start():
+        objective = None  # that was a row named max
+    if not objective and (not rows or text[: rows.start()].strip()):
+        raise _no_objective(text[1:])
+    marks = []
+    if objective:
+        _check_title(text[1 : objective.start()], reading)
+        marks.append((objective[1].lower(), objective[1], objective.start(1), objective.end()))
+        rows = rows or _ROWS_IN_LINE.search(text, objective.end())
+    if rows:
+        marks.append(("rows", "Subject To", rows.start(rows.lastindex or 0), rows.end()))
+    for match in _LATER.finditer(text, marks[-1][3]):
+        kind = str(match.lastgroup)
+        # After a sign, a long row goes on with a variable called bin or end.
+        if kind == "end" or not text[max(match.start() - 80, 0) : match.start()].rstrip().endswith((" +", " -")):
+            marks.append((kind, match[kind], match.start(kind), match.end()))
+    sections, line, counted = [], 0, 0
+    ends = [mark[2] for mark in marks[1:]] + [len(text)]
+    for (kind, keyword, start, body), end in zip(marks, ends, strict=True):
+        line, counted = line + text.count("\n", counted, start), start
+        sections.append(Section(kind, keyword, line, text[body:end]))
+    return sections
+
+
+def _check_title(title: str, reading: Reading) -> None:
+    if not title.strip():
+        return
+    written = [(number, line) for number, line in enumerate(lines_of(title), 1) if line.strip()]
+    for number, line in written:
+        if re.search(r"[<>=≤≥]|(?i:\b(?:free|int|integers?|binary)\b)", line):
+            raise line_error(number, line, "It comes before Maximize or Minimize. Move it, or start it with \\.")
+    reading.warnings.append(
+        f"The text before the objective, from {quoted(written[0][1].strip())} on line {written[0][0]}, is taken as a "
+        "title and ignored. Start such lines with \\ to make them comments."
+    )
+
+
+def _no_objective(text: str) -> ModelError:
+    for number, line in enumerate(lines_of(text), 1):
+        if words := line.split(None, 1):
+            return line_error(
+                number,
+                line,
+                misspelt_keyword(words[0])
+                or "This is not the start of a model. LP text starts with Maximize or Minimize, an MPS file has "
+                "ROWS and COLUMNS, and a table has a column of <=, >= and =. Give one of those.",
+            )
+    return ModelError("The text holds only comments. Write a model, starting with Maximize or Minimize.")

@@ -1,0 +1,156 @@
+"""LP text as tokens: a float is a number, an int a variable's position, a tuple a row's name, and a str the rest.
+
+People leave spaces out (``3x-y<=4``), while programs put them everywhere and allow almost anything in a name
+(``3 a-b <= 4``). So a word from a person is divided at its operators, and a word from a program is kept whole.
+"""
+
+import math
+import re
+import unicodedata
+from typing import Any
+
+from ipsens_widgets.names import quoted
+from ipsens_widgets.readers.text import lines_of
+
+Token = Any
+
+NEWLINE, STOP = "\n", ""
+RELATIONS = {"<=": "<=", "=<": "<=", "<": "<=", ">=": ">=", "=>": ">=", ">": ">=", "=": "=", "==": "="}
+
+_SYMBOLS = str.maketrans(
+    dict.fromkeys("≤≦⩽", "<=")
+    | dict.fromkeys("≥≧⩾", ">=")
+    | dict.fromkeys("−–—‐‑‒﹣", "-")
+    | dict.fromkeys("×·⋅∙∗", "*")
+    | dict.fromkeys("÷⁄∕", "/")
+    | {"∞": "inf", "²": "^2", "³": "^3"}
+)
+_FRACTION = re.compile("([0-9]{0,20})([¼-¾⅐-⅞])")
+_NUMBER = r"(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?"
+_LETTER = r"""[\w.#$%&?@`'"{}|~°’\u0300-\u1fff]|!(?!=)|,(?=[0-9])|/(?=[^\W\d])"""
+_INDEX = r"\((?:[^()+*^<>=]|\([^()+*^<>=]*+\))*+\)|\[(?:[^\[\]]|\[[^\[\]]*+\])*+\]"
+_PIECE = re.compile(
+    rf"(?P<comma>[0-9.]++,[0-9][0-9.,]*+)|(?P<number>{_NUMBER})"
+    rf"|(?P<name>(?:[^\W\d]|[~@$?&](?=[^\W\d]))(?:{_LETTER}|{_INDEX})*+)|(?P<sign>[<>=]=|=[<>]|->|\*\*|.)"
+)
+_PLAIN = re.compile(rf"(?P<number>[-+]?{_NUMBER})|[A-Za-z_][A-Za-z0-9_]*+")
+_SPECIAL = {"inf": math.inf, "infinity": math.inf, "nan": "NaN"}
+_HYPHENATED = re.compile(r"[^\W\d]\w*+(?:-\w++)++")
+
+_LABEL = re.compile(r" *+(?![-+#])((?:[^<>=≤≥:+ ]++|:(?=\S)| ++(?![-:])|\+(?=\S))++) *+:(?!\S)")
+_GLUED_LABEL = re.compile(r" *+(?![-+#])([^<>=≤≥:+\[(]++):")
+_WRITTEN_LABEL = re.compile(r" *+(\S+):(?!\S)")
+_NUMBERED_LABEL = re.compile(r" *+(?:\((?=[0-9]++\) ))?(\w++)\)")
+_SPACED_INDEX = re.compile(r"(?<=\w)[\[(][\w'\"]++(?:, *+[\w'\"]++)++[\])]")
+
+
+class Problem(str):
+    """A token that cannot be read; its text is the cause and the remedy."""
+
+
+class Lexer(dict[str, tuple[Token, ...]]):
+    """The tokens of each word, worked out when it is first seen. Variables are numbered in that order."""
+
+    def __init__(self, text: str, from_program: bool) -> None:
+        super().__init__({sign: (RELATIONS.get(sign, sign),) for sign in [*RELATIONS, *"+-*/^[](),;", "->"]})
+        self.text, self.from_program = text, from_program
+        self.variables: dict[str, int] = {}
+        self.names: list[str] = []
+        self._words: set[str] | None = None
+
+    def tokens(self, body: str, numbered_rows: bool = False) -> list[Token]:
+        """The tokens of a section, with NEWLINE after each line and STOP at the end."""
+        if self.from_program:
+            body = body.replace("- Rg", " - Rg")  # DOcplex leaves this one space out
+        elif ", " in body:
+            body = _SPACED_INDEX.sub(lambda match: match[0].replace(" ", ""), body)
+        numbered_rows = numbered_rows and not self.from_program
+        first, second = (_WRITTEN_LABEL, _LABEL) if self.from_program else (_LABEL, _GLUED_LABEL)
+        tokens: list[Token] = []
+        for line in lines_of(body):
+            label = first.match(line) or second.match(line) if ":" in line else None
+            if numbered_rows and not label and ")" in line:
+                label = _NUMBERED_LABEL.match(line)
+            if label:
+                tokens.append((label[1].strip(),))
+                line = line[label.end() :]
+            for word in line.split():
+                tokens += self[word]
+            tokens.append(NEWLINE)
+        tokens.append(STOP)
+        return tokens
+
+    def __missing__(self, word: str) -> tuple[Token, ...]:
+        plain = _PLAIN.fullmatch(word)
+        if not plain:
+            pieces = self._written_pieces(word) if self.from_program else _pieces(word)
+            tokens = tuple(self._token(kind, text) for kind, text in pieces)
+        elif not plain.lastgroup:
+            tokens = (self._token("name", word),)
+        else:
+            tokens = (word[0], float(word[1:])) if word[0] in "+-" else (float(word),)
+        self[word] = tokens
+        return tokens
+
+    def _token(self, kind: str, text: str) -> Token:
+        if kind == "name":
+            if len(text) in (3, 8) and text.lower() in _SPECIAL:
+                return _SPECIAL[text.lower()]
+            column = self.variables.setdefault(text, len(self.names))
+            if column == len(self.names):
+                self.names.append(text)
+            return column
+        if kind == "number":
+            return float(text)
+        if kind == "label":
+            return (text,)
+        if kind == "comma":
+            return Problem(
+                f"{quoted(text)} is ambiguous, as a comma may mark decimals or thousands. "
+                "Use a decimal point and no thousands separator."
+            )
+        if kind == "ambiguous":
+            return Problem(
+                f"{quoted(text)} is ambiguous in a file that a program wrote: it may be one name, or use other "
+                "variables. Put spaces between its parts, or rename it, or save the model as MPS."
+            )
+        return RELATIONS.get(text, text)
+
+    def _written_pieces(self, word: str) -> list[tuple[str, str]]:
+        if word[0] in "+-":
+            return [("sign", word[0]), *_pieces(word[1:])]
+        pieces = _pieces(word)
+        kinds = [kind for kind, _ in pieces]
+        # These are not how a program writes a name, so someone has edited the file.
+        if kinds in (["number"], ["comma"], ["label"]) or word[-1] in ",;" or word[0] in "[](^":
+            return pieces
+        if any(text in RELATIONS for _, text in pieces):
+            return pieces
+        names = [text for kind, text in pieces if kind == "name"]
+        if names and (len(pieces) > 1 or "," in word):
+            if self._words is None:
+                self._words = set(self.text.split())
+            if names != [word] and self._words.issuperset(names):
+                return [("ambiguous", word)]
+        return [("name", word)]
+
+    def doubtful_hyphens(self) -> list[str]:
+        """Words such as ``man-hours``, read as a difference although a part of them stands nowhere else."""
+        words = {word for word in self if "-" in word and len(self[word]) > 1 and _HYPHENATED.fullmatch(word)}
+        if not words:
+            return []
+        elsewhere = {token for word in self.keys() - words for token in self[word] if type(token) is int}
+        return sorted(word for word in words if any(type(t) is int and t not in elsewhere for t in self[word]))
+
+
+def _pieces(word: str) -> list[tuple[str, str]]:
+    """A typed word's numbers, names, signs and row names, each with its kind."""
+    if not word.isascii():
+        word = _FRACTION.sub(lambda m: repr(int(m[1] or 0) + unicodedata.numeric(m[2])), word.translate(_SYMBOLS))
+    pieces: list[tuple[str, str]] = []
+    for match in _PIECE.finditer(word):
+        if match[0] == ":" and pieces and pieces[-1][0] == "name":
+            pieces[-1] = ("label", pieces[-1][1])
+        else:
+            pieces.append((str(match.lastgroup), match[0]))
+    return pieces

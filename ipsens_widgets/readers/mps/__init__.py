@@ -1,0 +1,71 @@
+"""MPS files, free or fixed."""
+
+import re
+
+from ipsens_widgets.errors import ModelError
+from ipsens_widgets.model import Model
+from ipsens_widgets.readers.mps.layout import NOT_LINEAR, SPLITTERS, Section, sections_of
+from ipsens_widgets.readers.mps.parser import Misfit, Parser
+from ipsens_widgets.readers.reading import Reading, line_error, not_linear
+from ipsens_widgets.readers.text import last_line, line_at
+
+
+def read_mps(text: str, reading: Reading) -> Model:
+    """The model, under the first way of dividing lines into fields that fits the whole file."""
+    sections = sections_of(text)
+    for section in sections:
+        if section.keyword in NOT_LINEAR and re.search(r"(?m)^[ \t]*+[^*\s]", text[section.start : section.end]):
+            raise line_error(section.line, section.keyword, not_linear(NOT_LINEAR[section.keyword]))
+    misfits = []
+    for split in SPLITTERS:
+        parser = Parser(text, split)
+        try:
+            parser.read(sections)
+        except Misfit as misfit:
+            misfits.append(misfit)
+        else:
+            _check_end(text, sections)
+            if parser.maximize is None and reading.maximize is None:
+                _check_unstated_sense(text, reading)
+            return parser.model(reading)
+    # The layout that got furthest is the file's own.
+    misfit_line, problem = max(misfits, key=lambda misfit: misfit.args[0]).args
+    if misfit_line == last_line(text):
+        _check_end(text, sections)
+    raise line_error(misfit_line, line_at(text, misfit_line), problem)
+
+
+def _check_end(text: str, sections: list[Section]) -> None:
+    ends = [k for k, section in enumerate(sections) if section.keyword == "ENDATA"]
+    if not ends:
+        raise ModelError(
+            f"The MPS file stops at line {last_line(text)} with no ENDATA, so it may be cut short. "
+            "Save or download it again; if it is complete, add ENDATA as its last line."
+        )
+    for section in sections[ends[0] :]:
+        if section.keyword != "ENDATA":
+            raise line_error(section.line, section.keyword, "It follows ENDATA. Keep one model, with ENDATA last.")
+
+
+def _check_unstated_sense(text: str, reading: Reading) -> None:
+    """Some programs write a maximisation with no OBJSENSE, which would silently be minimised."""
+    head = text[:2000]
+    if comment := re.search(r"(?im)^\* ?SENSE: ?Max", head):
+        version = "3" if re.search(r"\de[-+]0\d", text) else "4"
+        raise line_error(
+            head.count("\n", 0, comment.start()) + 1,
+            "*SENSE:Maximize",
+            "The sense is ambiguous: under this comment PuLP 3 writes the costs as they are and PuLP 4 negates them. "
+            "Pass maximize=True for a file from PuLP 3, or maximize=False for one from PuLP 4, whose objective then "
+            f"has the opposite sign; this one looks like PuLP {version}'s. Or write it with with_objsense=True.",
+        )
+    if re.search(r"(?m)^\* Format: +(Fixed|Free) MPS", head) and "* Problem:" in head:
+        reading.warnings.append(
+            "GLPK leaves the sense out of MPS files, so the objective is minimised. "
+            "Pass maximize=True or maximize=False to settle it."
+        )
+    elif re.search(r"(?im)^\*.*\bmaximi[sz]", head) and not re.search(r"(?im)^\*.*\bminimi[sz]", head):
+        reading.warnings.append(
+            "A comment speaks of maximising, but the file has no OBJSENSE section, so the objective is minimised. "
+            "Pass maximize=True or maximize=False to settle it."
+        )

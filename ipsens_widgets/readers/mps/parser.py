@@ -1,0 +1,334 @@
+"""The meaning of each MPS section."""
+
+import math
+import re
+from array import array
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import sparse
+
+from ipsens_widgets.arrays import Floats
+from ipsens_widgets.model import INFINITE, Model
+from ipsens_widgets.names import listed, quoted, suggestion
+from ipsens_widgets.readers.mps.layout import SECTIONS, Section, Splitter
+from ipsens_widgets.readers.reading import Reading
+from ipsens_widgets.readers.text import lines_of
+
+Lines = Iterator[tuple[int, list[str]]]
+
+_VALUED_BOUNDS = {"UP", "LO", "FX", "LI", "UI", "SC", "SI"}
+_BARE_BOUNDS = {"FR", "MI", "PL", "BV"}
+_SENSE = re.compile(r"(MAX|MIN)(IMI[SZ]E|IMUM)?", re.IGNORECASE)
+
+
+class Misfit(Exception):
+    """A line that does not fit the layout being tried. The arguments are its number and the problem."""
+
+
+class Parser:
+    """One attempt to read a file, with one way of dividing its lines."""
+
+    def __init__(self, text: str, split: Splitter) -> None:
+        self.text, self.split = text, split
+        self.name = ""
+        self.maximize: bool | None = None
+        self.objective: tuple[int, str] | None = None  # OBJNAME's line and row
+        self.rows: dict[str, int] = {}
+        self.kinds: list[str] = []
+        self.columns: dict[str, int] = {}
+        self.entry_rows, self.entry_columns, self.entry_lines = array("i"), array("i"), array("i")
+        self.entry_values = array("d")
+        self.sides: dict[str, dict[int, float]] = {"RHS": {}, "RANGES": {}}
+        self.lower: dict[int, float] = {}
+        self.upper: dict[int, float] = {}
+        self.integers: dict[int, int] = {}  # column -> line
+        self.semicontinuous: dict[int, int] = {}
+        self.sos_line = 0
+        self.sets: dict[str, dict[str, int]] = {"RHS": {}, "RANGES": {}, "BOUNDS": {}}
+
+    def read(self, sections: list[Section]) -> None:
+        for section in sections:
+            keyword, lines = section.keyword, self._lines(section)
+            if keyword == "ENDATA":
+                break
+            if keyword in ("", "NAME"):
+                self.name = section.argument
+                self._read_nothing(lines, titles_allowed=not keyword)
+            elif keyword.startswith("OBJ"):
+                self._read_objective_setting(section)
+            elif keyword in ("ROWS", "LAZYCONS", "USERCUTS"):
+                self._read_rows(lines, are_cuts=keyword == "USERCUTS")
+            elif keyword == "COLUMNS":
+                self._read_columns(lines)
+            elif keyword in self.sides:
+                self._read_sides(lines, keyword)
+            elif keyword == "BOUNDS":
+                self._read_bounds(lines)
+            elif keyword in ("SOS", "SETS") and any(lines):
+                self.sos_line = section.line
+        if self.objective and self.objective[1] not in self.rows:
+            raise self._unknown(self.objective[0], self.objective[1], "row")
+        self._check_entries()
+
+    def _lines(self, section: Section) -> Lines:
+        split = self.split
+        for number, line in enumerate(lines_of(self.text, section.start, section.end), section.line):
+            # An indented star starts a comment only when it stands alone, as a name may begin with one.
+            if (fields := split(line)) and line[0] != "*" and fields[0] != "*":
+                yield number, fields
+
+    def _read_nothing(self, lines: Lines, titles_allowed: bool) -> None:
+        for number, fields in lines:
+            if not titles_allowed or re.search(r"(?i)\b(obj|max)", " ".join(fields)):
+                raise _wrong_shape(number, fields[:1], "a section")
+
+    def _read_objective_setting(self, section: Section) -> None:
+        words = [(section.line, section.argument)] if section.argument else []
+        words += [(number, " ".join(fields)) for number, fields in self._lines(section)]
+        if len(words) != 1:
+            raise Misfit(words[1][0] if words else section.line, f"{section.keyword} takes one word. Give it one.")
+        if section.keyword == "OBJNAME":
+            self.objective = words[0]
+        elif sense := _SENSE.fullmatch(words[0][1]):
+            self.maximize = sense[1].upper() == "MAX"
+        else:
+            raise Misfit(words[0][0], "This is not a sense. Write MAX or MIN.")
+
+    def _read_rows(self, lines: Lines, are_cuts: bool) -> None:
+        for number, fields in lines:
+            if len(fields) > 2 and fields[2].startswith("$"):
+                del fields[2:]
+            kind = fields[0].upper()
+            if kind == "N" and len(fields) == 6:
+                raise Misfit(number, "The model has several objectives. Keep one.")
+            if len(fields) != 2 or kind not in ("N", "L", "G", "E"):
+                raise _wrong_shape(number, fields, "a row's type (N, L, G or E) and its name")
+            if fields[1] in self.rows:
+                raise Misfit(number, f"There are two rows named {quoted(fields[1])}. Give each a name of its own.")
+            self.rows[fields[1]] = len(self.kinds)
+            self.kinds.append("cut" if are_cuts else kind)
+
+    def _read_columns(self, lines: Lines) -> None:
+        rows, columns = self.rows, self.columns
+        add_row, add_column = self.entry_rows.append, self.entry_columns.append
+        add_value, add_line = self.entry_values.append, self.entry_lines.append
+        name, column, marker = "", -1, 0
+        for number, fields in lines:
+            if len(fields) != 3 or fields[1] not in rows:
+                if len(fields) > 2 and "MARKER" in (word.strip("'\"").upper() for word in fields[1:3]):
+                    marker = self._marker(number, fields[-1], marker)
+                    continue
+                if len(fields) != 5 or fields[3] not in rows:
+                    fields = self._without_comment(fields)
+                if len(fields) not in (3, 5):
+                    raise _wrong_shape(number, fields, "a variable, then one or two pairs of a row and a number")
+            if fields[0] != name and fields[0]:
+                name = fields[0]
+                column = columns.setdefault(name, len(columns))
+                if marker:
+                    self.integers[column] = marker
+            elif column < 0:
+                raise Misfit(number, "The variable's name is missing. Write it before the row's.")
+            for k in (1,) if len(fields) == 3 else (1, 3):
+                try:
+                    add_row(rows[fields[k]])
+                    add_value(float(fields[k + 1]))
+                except KeyError:
+                    raise self._unknown(number, fields[k], "row") from None
+                except ValueError:
+                    add_value(_number(number, fields[k + 1]))
+                add_column(column)
+                add_line(number)
+
+    def _marker(self, number: int, word: str, opened: int) -> int:
+        """The line at which the current run of integer variables started, or 0 outside one."""
+        kind = word.strip("'\"").upper()
+        if kind in ("SOSORG", "SOSEND"):
+            self.sos_line = self.sos_line or number
+            return opened
+        if kind not in ("INTORG", "INTEND"):
+            raise Misfit(number, f"{quoted(word)} is not a marker. Write 'INTORG' or 'INTEND'.")
+        return number if kind == "INTORG" else 0
+
+    def _without_comment(self, fields: list[str]) -> list[str]:
+        for k, word in enumerate(fields[2:], 2):
+            if word.startswith("$") and word not in self.rows and word not in self.columns:
+                return fields[:k]
+        return fields
+
+    def _in_first_set(self, number: int, keyword: str, name: str) -> bool:
+        """A file may hold several sets of right-hand sides, ranges or bounds, of which the first counts."""
+        sets = self.sets[keyword]
+        if name:
+            sets.setdefault(name, number)
+        return not name or name == next(iter(sets))
+
+    def _read_sides(self, lines: Lines, keyword: str) -> None:
+        values = self.sides[keyword]
+        for number, fields in lines:
+            if len(fields) > 3:
+                fields = self._without_comment(fields)
+            if not 2 <= len(fields) <= 5:
+                raise _wrong_shape(number, fields, "a set's name, then one or two pairs of a row and a number")
+            first = len(fields) % 2
+            counts = self._in_first_set(number, keyword, fields[0] if first else "")
+            if len(fields) == 2 and fields[1] in self.rows and fields[0] not in self.rows:
+                raise Misfit(number, f"Row {quoted(fields[1])} has no number after it. Add one.")
+            for k in range(first, len(fields), 2):
+                if fields[k] not in self.rows:
+                    raise self._unknown(number, fields[k], "row")
+                value = _number(number, fields[k + 1])
+                if counts and values.setdefault(self.rows[fields[k]], value) != value:
+                    raise Misfit(number, f"Row {quoted(fields[k])} already has another {keyword} value. Keep one.")
+
+    def _read_bounds(self, lines: Lines) -> None:
+        for number, fields in lines:
+            if len(fields) > 3 and fields[-1][:1] not in "-0123456789":
+                fields = self._without_comment(fields)
+            kind, size = fields[0].upper(), len(fields)
+            if size < 2 or size > 4 or (kind not in _VALUED_BOUNDS and kind not in _BARE_BOUNDS):
+                raise _wrong_shape(number, fields, "a type such as UP, LO, FX or FR, a set, a variable and a number")
+            # The set's name may be left out, and so may the number where the type needs none.
+            has_set = size == 4 or (size == 3 and fields[2] in self.columns and fields[1] not in self.columns)
+            has_set |= (
+                size == 3 and kind in _BARE_BOUNDS and (fields[2] in self.columns or fields[1] not in self.columns)
+            )
+            name = fields[2 if has_set else 1]
+            if name not in self.columns:
+                raise self._unknown(number, name, "variable")
+            value = _number(number, fields[-1]) if size == 3 + has_set else math.inf
+            if size < 3 + has_set and kind in _VALUED_BOUNDS and kind != "SC":
+                raise Misfit(number, f"The {kind} bound of {quoted(name)} has no number. Add one.")
+            if self._in_first_set(number, "BOUNDS", fields[1] if has_set else ""):
+                self._bound(number, kind, name, value)
+
+    def _bound(self, number: int, kind: str, name: str, value: float) -> None:
+        column = self.columns[name]
+        if kind in ("LO", "LI", "FX", "FR", "MI", "BV"):
+            self._set(self.lower, number, name, 0.0 if kind == "BV" else -math.inf if kind in _BARE_BOUNDS else value)
+        if kind not in ("LO", "LI", "MI"):
+            self._set(self.upper, number, name, 1.0 if kind == "BV" else math.inf if kind in _BARE_BOUNDS else value)
+        if kind in ("LI", "UI", "BV", "SI"):
+            self.integers.setdefault(column, number)
+        if kind in ("SC", "SI"):
+            self.semicontinuous[column] = number
+        if self.lower.get(column, -math.inf) > self.upper.get(column, math.inf):
+            raise Misfit(number, f"The lower bound of {quoted(name)} is above its upper bound. Correct one of them.")
+
+    def _set(self, side: dict[int, float], number: int, name: str, value: float) -> None:
+        column = self.columns[name]
+        earlier = side.get(column, value)
+        if earlier != value and abs(earlier) < INFINITE:
+            raise Misfit(number, f"{quoted(name)} already has the bound {earlier:.15g} on that side. Keep one.")
+        side[column] = value
+
+    def _unknown(self, number: int, name: str, noun: str) -> Misfit:
+        known, section = (self.rows, "ROWS") if noun == "row" else (self.columns, "COLUMNS")
+        near = suggestion(name, list(known))
+        return Misfit(number, f"{section} has no {noun} named {quoted(name)}.{near} Correct the name, or add it there.")
+
+    def _check_entries(self) -> None:
+        for k in np.flatnonzero(~np.isfinite(np.asarray(self.entry_values)))[:1]:
+            raise Misfit(self.entry_lines[k], "A coefficient is infinite or NaN. Give a finite number.")
+        places = np.asarray(self.entry_columns, dtype=np.int64) * len(self.rows) + np.asarray(self.entry_rows)
+        order = np.argsort(places, kind="stable")
+        repeats = order[1:][np.diff(places[order]) == 0]
+        if repeats.size:
+            k = repeats.min()
+            row, variable = list(self.rows)[self.entry_rows[k]], list(self.columns)[self.entry_columns[k]]
+            raise Misfit(
+                self.entry_lines[k], f"{quoted(variable)} already has a coefficient in row {quoted(row)}. Keep one."
+            )
+
+    def model(self, reading: Reading) -> Model:
+        kinds = np.array(self.kinds, dtype=str)
+        entries = (np.asarray(self.entry_values), (np.asarray(self.entry_rows), np.asarray(self.entry_columns)))
+        matrix = sparse.csr_array(entries, shape=(len(kinds), len(self.columns)))
+        # The first N row is the objective; later ones constrain nothing.
+        objective = [self.rows[self.objective[1]]] if self.objective else np.flatnonzero(kinds == "N")[:1].tolist()
+        kept = np.flatnonzero(np.isin(kinds, ("L", "G", "E")))
+        rhs = _dense(self.sides["RHS"], len(kinds), 0.0)
+        row_lower, row_upper = _row_limits(kinds, rhs, _dense(self.sides["RANGES"], len(kinds), np.nan))
+        lower, upper = self._variable_bounds(reading)
+        for keyword, sets in self.sets.items():
+            if len(sets) > 1:
+                first, *others = sets
+                reading.warnings.append(
+                    f"{keyword} holds several sets. Only the first, {quoted(first)}, is used, and not {listed(others)} "
+                    f"(line {sets[others[0]]}). If they belong together, give them one name."
+                )
+        row_names = list(self.rows)
+        return Model(
+            A=matrix[kept],
+            cost=matrix[objective].sum(axis=0),
+            lower=lower,
+            upper=upper,
+            row_lower=row_lower[kept],
+            row_upper=row_upper[kept],
+            rhs_is_lower=(row_lower == rhs)[kept],
+            row_names=[row_names[i] for i in kept.tolist()],
+            variable_names=list(self.columns),
+            maximize=bool(self.maximize),
+            constant=-rhs[objective].sum(),
+            name=self.name,
+        )
+
+    def _variable_bounds(self, reading: Reading) -> tuple[Floats, Floats]:
+        names = list(self.columns)
+        lower, upper = _dense(self.lower, len(names), 0.0), _dense(self.upper, len(names), np.inf)
+        if negative := [j for j, value in self.upper.items() if value < 0 and j not in self.lower]:
+            lower[negative] = -np.inf
+            reading.warnings.append(
+                f"A negative upper bound with no lower bound is read, as CPLEX reads it, with a lower bound of -inf: "
+                f"{listed([names[j] for j in negative])}. Add an MI or LO bound to settle it."
+            )
+        if binary := [j for j in self.integers if j not in self.lower and j not in self.upper]:
+            upper[binary] = 1
+            reading.warnings.append(
+                f"An integer variable with no bounds is read, as solvers read it, as binary: "
+                f"{listed([names[j] for j in binary])}. Add a PL or UP bound to settle it."
+            )
+        reading.found_integers([names[j] for j in self.integers], min(self.integers.values(), default=0))
+        reading.relax_semicontinuous(
+            self.semicontinuous, names, lower, upper, min(self.semicontinuous.values(), default=0)
+        )
+        if self.sos_line:
+            reading.found_discrete("special ordered sets", line=self.sos_line)
+        return lower, upper
+
+
+def _row_limits(kinds: np.ndarray, rhs: Floats, ranges: Floats) -> tuple[Floats, Floats]:
+    """A range reaches down from an L row, up from a G row, and from an E row in the direction of its sign."""
+    width = np.where(np.isnan(ranges), np.where(kinds == "E", 0, np.inf), np.abs(ranges))
+    downwards = (kinds == "L") | ((kinds == "E") & (ranges < 0))
+    with np.errstate(invalid="ignore", over="ignore"):
+        lower = np.where(downwards, np.where(width >= INFINITE, -np.inf, rhs - width), rhs)
+        upper = np.where(downwards, rhs, np.where(width >= INFINITE, np.inf, rhs + width))
+    return lower, upper
+
+
+def _dense(values: dict[int, float], size: int, default: float) -> Floats:
+    dense = np.full(size, default)
+    dense[list(values)] = list(values.values())
+    return dense
+
+
+def _number(line: int, word: str) -> float:
+    try:
+        value = float(word)
+    except ValueError:
+        try:
+            value = float(word.lower().replace("d", "e").replace("−", "-"))  # Fortran writes 1D+02
+        except ValueError:
+            value = math.nan
+    if math.isnan(value):
+        remedy = "Use a decimal point and no thousands separator." if "," in word else "Write one, such as 2.5."
+        raise Misfit(line, f"{quoted(word)} is not a number. {remedy}")
+    return value
+
+
+def _wrong_shape(number: int, fields: list[str], expected: str) -> Misfit:
+    if len(fields) == 1 and (near := suggestion(fields[0], SECTIONS)):
+        return Misfit(number, f"{quoted(fields[0])} is not a section of an MPS file.{near}")
+    return Misfit(number, f"This line should hold {expected}. Correct it, or start it with * to make it a comment.")

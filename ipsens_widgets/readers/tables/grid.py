@@ -1,0 +1,144 @@
+"""A DataFrame, CSV text or Excel sheet as one kind of grid of numbers and texts."""
+
+import math
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from ipsens_widgets.arrays import Floats
+from ipsens_widgets.errors import ModelError
+from ipsens_widgets.model import MAX_TABLE_CELLS
+from ipsens_widgets.names import quoted
+
+_MONEY = r"(?:[$€£¥₹]|R\$|USD|EUR|GBP|CHF)?"
+_AMOUNT = re.compile(rf"([-+(]?){_MONEY}(-?)([0-9.,]{{1,400}}+)([eE][-+]?[0-9]++)?(%?){_MONEY}([-)]?)")
+_GROUPED = re.compile(r"(?<=[0-9])[ '’](?=[0-9]{3}(?![0-9]))")
+_DIGITS = {
+    ".": re.compile(r"(?:[0-9]*|[1-9][0-9]{0,2}(?:,[0-9]{3})+|[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3})(?:\.[0-9]*)?"),
+    ",": re.compile(r"(?:[0-9]*|[1-9][0-9]{0,2}(?:\.[0-9]{3})+)(?:,[0-9]+)?"),
+}
+_INFINITY = re.compile(r"([-+]?)(?:inf|infinity|∞)", re.IGNORECASE)
+
+
+class Ambiguous(str):
+    """A cell such as ``1,234`` in a table that does not show which mark is its decimal point."""
+
+
+@dataclass
+class Grid:
+    numbers: Floats  # NaN where a cell is blank or text
+    texts: list[dict[int, str]]  # for each row, the cells that are neither blank nor numbers
+    raw: Callable[[int, int], Any]
+    address: Callable[[int, int], str]
+
+    def is_blank(self, i: int, j: int) -> bool:
+        return j not in self.texts[i] and math.isnan(self.numbers[i, j])
+
+    def text(self, i: int, j: int) -> str:
+        """The cell as it was written, for use as a name."""
+        if self.is_blank(i, j):
+            return ""
+        cell = self.raw(i, j)
+        return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell).strip()
+
+    def word(self, i: int, j: int) -> str:
+        """A text cell in lower case with single spaces, for comparing with keywords."""
+        return " ".join(self.texts[i].get(j, "")[:200].lower().replace("_", " ").split()).rstrip(":?")
+
+    def error(self, i: int, j: int, problem: str) -> ModelError:
+        content = "which is blank" if self.is_blank(i, j) else quoted(self.text(i, j))
+        return ModelError(f"Cannot read {self.address(i, j)}, {content}. {problem}")
+
+
+def check_cells(rows: int, columns: int) -> None:
+    if rows * columns > MAX_TABLE_CELLS:
+        raise ModelError(
+            f"The table spans {rows:,} rows and {columns:,} columns, over the limit of {MAX_TABLE_CELLS:,} cells. "
+            "Clear any stray cells, or give so large a model as an LP or MPS file."
+        )
+
+
+def cell_name(i: int, j: int) -> str:
+    """A spreadsheet's name for the cell, such as B3."""
+    letters = ""
+    while j >= 0:
+        j, letter = divmod(j, 26)
+        letters, j = chr(ord("A") + letter) + letters, j - 1
+    return f"{letters}{i + 1}"
+
+
+class Cells:
+    """Sorts cells into numbers and texts. The decimal mark is settled by the table as a whole."""
+
+    def __init__(self, rows: int, columns: int) -> None:
+        check_cells(rows, columns)
+        self.numbers = np.full((rows, columns), np.nan)
+        self.texts: list[dict[int, str]] = [{} for _ in range(rows)]
+        self._readings: dict[str, dict[str, float]] = {}
+        self._undecided: list[tuple[int, int, str]] = []
+
+    def put(self, i: int, j: int, cell: Any) -> None:
+        if not isinstance(cell, str):
+            if isinstance(cell, Real | Decimal) and not isinstance(cell, bool):
+                try:
+                    self.numbers[i, j] = cell
+                    return
+                except (OverflowError, ValueError):
+                    cell = "a number out of range"
+            cell = "" if cell is None else str(cell)
+        if cell not in self._readings:
+            self._readings[cell] = _readings(cell)
+        readings = self._readings[cell]
+        if "" in readings:
+            self.numbers[i, j] = readings[""]
+        elif readings:
+            self._undecided.append((i, j, cell))
+        elif text := cell.strip():
+            self.texts[i][j] = text
+
+    def grid(self, raw: Callable[[int, int], Any], address: Callable[[int, int], str], point_is_usual: bool) -> Grid:
+        """``point_is_usual`` says that ``1.234`` is a decimal unless other cells use a decimal comma."""
+        marks = {mark for readings in self._readings.values() if "" in readings for mark in readings if mark}
+        for i, j, cell in self._undecided:
+            mark = next(iter(marks)) if len(marks) == 1 else "." if point_is_usual and not marks and "." in cell else ""
+            if mark:
+                self.numbers[i, j] = self._readings[cell][mark]
+            else:
+                self.texts[i][j] = Ambiguous(cell)
+        return Grid(self.numbers, self.texts, raw, address)
+
+
+def grid_of_rows(rows: Sequence[Sequence[Any]], where: str, point_is_usual: bool) -> Grid:
+    cells = Cells(len(rows), max(map(len, rows), default=0))
+    for i, row in enumerate(rows):
+        for j, cell in enumerate(row):
+            if cell is not None and cell != "":
+                cells.put(i, j, cell)
+    return cells.grid(lambda i, j: rows[i][j], lambda i, j: f"cell {cell_name(i, j)}{where}", point_is_usual)
+
+
+def _readings(cell: str) -> dict[str, float]:
+    """The cell's value under each decimal mark that fits it, and under "" when that leaves no doubt."""
+    text = " ".join(cell[:1000].replace("−", "-").replace("–", "-").split())
+    text = _GROUPED.sub("", text)
+    if infinity := _INFINITY.fullmatch(text):
+        return {"": float(infinity[1] + "inf")}
+    if fraction := re.fullmatch(r"(-?[0-9]{1,15})/([1-9][0-9]{0,14})", text):
+        return {"": int(fraction[1]) / int(fraction[2])}
+    match = _AMOUNT.fullmatch(re.sub(r"(?<![0-9.,]) | (?![0-9.,])", "", text))
+    if not match or not match[3].strip(".,") or (match[1] == "(") != (match[6] == ")"):
+        return {}
+    minuses = (match[1] in ("-", "(")) + (match[2] == "-") + (match[6] == "-")
+    values = {}
+    for mark, pattern in _DIGITS.items():
+        if minuses <= 1 and pattern.fullmatch(match[3]):
+            digits = match[3].replace("," if mark == "." else ".", "").replace(",", ".")
+            values[mark] = (-1) ** minuses * float(digits + (match[4] or "")) / (100 if match[5] else 1)
+    if len(values) == 2 and (values["."] == values[","] or match[4]):
+        return {"": values["," if "," in match[3] else "."]}
+    return values | {"": next(iter(values.values()))} if len(values) == 1 else values
