@@ -1,0 +1,22 @@
+"""The dashboard, the state behind it, and its six views."""
+
+from ipsens_widgets.widgets.dashboard import Dashboard, explore
+from ipsens_widgets.widgets.state import State
+from ipsens_widgets.widgets.views.bases import BasesView
+from ipsens_widgets.widgets.views.convergence import ConvergenceView
+from ipsens_widgets.widgets.views.curve import CurveView
+from ipsens_widgets.widgets.views.ranges import RangesView
+from ipsens_widgets.widgets.views.regions import RegionsView
+from ipsens_widgets.widgets.views.table import TableView
+
+__all__ = [
+    "BasesView",
+    "ConvergenceView",
+    "CurveView",
+    "Dashboard",
+    "RangesView",
+    "RegionsView",
+    "State",
+    "TableView",
+    "explore",
+]

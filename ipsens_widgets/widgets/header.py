@@ -1,0 +1,75 @@
+"""The model's name, the summary in plain words, and the buttons that save the report."""
+
+import base64
+import re
+import secrets
+from functools import partial
+from html import escape
+
+import ipywidgets as w
+
+from ipsens_widgets.widgets.panel import Panel, button, make, row, tag
+from ipsens_widgets.widgets.sentences import headline, summary
+from ipsens_widgets.widgets.state import State
+from ipsens_widgets.widgets.worker import Alarm
+
+_FORMATS = {
+    "xlsx": ("Excel", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"),
+    "csv": ("CSV", "text/csv"),
+    "html": ("HTML", "text/html"),
+}
+_PIXEL = "data:image/gif;base64,R0lGODlhAQABAAAAACH5BAEKAAEALAAAAAABAAEAAAICTAEAOw=="
+_TRIGGER_SECONDS = 10
+
+
+class Header(Panel):
+    watches = ("unique", "tallies", "kind", "basis_index")
+
+    def __init__(self, state: State) -> None:
+        super().__init__(state, "header")
+        name, size = headline(state)
+        title = make(w.HTML, "title grow", f"{tag('h3', name)} {tag('span', size, 'muted')}")
+        self._cards, self._link = make(w.HTML, "cards"), make(w.HTML, "download unseen")
+        self._plain_link = ""
+        self._disarm = Alarm(lambda: setattr(self._link, "value", self._plain_link))
+        saves = [
+            button(label, partial(self._save, suffix), "small", f"Download the report as {label}")
+            for suffix, (label, _) in _FORMATS.items()
+        ]
+        label = make(w.HTML, "muted", "Save report")
+        self.start(row(title, row(label, *saves, classes="save")), self._link, self._cards)
+
+    def draw(self) -> None:
+        self._cards.value = "".join(
+            f'<div class="ips-card{" ips-warns" * card.warns}">'
+            f"{tag('span', card.title)}{tag('b', card.value)}{tag('small', card.note)}</div>"
+            for card in summary(self.state)
+        )
+
+    def _save(self, suffix: str) -> None:
+        analysis = self.state.current
+        self.state.request(
+            "Preparing the report", lambda: analysis.report().to_bytes(suffix), partial(self._offer, suffix)
+        )
+
+    def _offer(self, suffix: str, content: bytes) -> None:
+        """Hand the file to the browser, as the kernel's disk may be another machine's.
+
+        The link carries the file itself, so it needs no server route. Widgets cannot run a script, but an image that
+        has loaded can click the link. It does so once: a page that is drawn again must not download again.
+        """
+        stem = re.sub(r"[^\w-]+", "_", self.state.model.name).strip("_")[:60] or "model"
+        name = escape(f"{stem}-sensitivity.{suffix}")
+        address = f"data:{_FORMATS[suffix][1]};base64,{base64.b64encode(content).decode()}"
+        link = f'If the download did not start, click <a download="{name}" href="{address}">{name}</a>'
+        once = f"sessionStorage.ips{secrets.token_hex(6)}"
+        click = f"if(!{once}){{{once}=1;this.previousElementSibling.click()}}"
+        self._plain_link = f"<span>{link}</span>"
+        self._link.value = f'<span>{link}<img hidden alt="" src="{_PIXEL}" onload="{click}"></span>'
+        self._link.remove_class("ips-unseen")
+        self._disarm.clear()
+        self._disarm.set(_TRIGGER_SECONDS)
+
+    def close(self) -> None:
+        self._disarm.clear()
+        super().close()

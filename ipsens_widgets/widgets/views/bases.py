@@ -1,0 +1,79 @@
+"""The same ranges under the model's other optimal bases."""
+
+import math
+
+import ipywidgets as w
+import numpy as np
+
+from ipsens_widgets.widgets.panel import button, make, row, tag
+from ipsens_widgets.widgets.views.intervals import KEY, IntervalChart, Row, interval
+from ipsens_widgets.widgets.views.pager import Pager
+from ipsens_widgets.widgets.views.plot import key
+from ipsens_widgets.widgets.views.view import View
+from ipsens_widgets.widgets.wording import listed, number
+
+_LANES = ("first", "basis", "partition")
+
+
+class BasesView(View):
+    """Step to another optimal basis: the solver's ranges change, and the true ones stay."""
+
+    style_class = "bases"
+    watches = ("bases", "basis_index", "dimensions", "rows", "absolute", "scale", "page_size", "selected", "t")
+    needs = ("bases", "dimensions", "first")
+
+    def build(self, *, alone: bool) -> list[w.Widget]:
+        self.chart = IntervalChart(self.state, _LANES, lambda name: self.choose(selected=name))
+        self._back = button("Previous basis", lambda: self._step(-1))
+        self._next = button("Next basis", lambda: self._step(1), "primary")
+        self._which, self._why = make(w.HTML, "grow which"), make(w.HTML, "note")
+        legend = key(("first", "Solver's range, first basis"), ("basis", "This basis"), ("partition", "True range"))
+        return [
+            row(self._back, self._next, self._which),
+            self._why,
+            make(w.HTML, "key", legend),
+            self.chart.figure,
+            make(w.HTML, "key", KEY),
+            Pager(self.state),
+        ]
+
+    def _step(self, by: int) -> None:
+        self.choose(basis_index=(self.state.basis_index + by) % len(self.state.bases or [None]))
+
+    def draw(self) -> None:
+        state = self.state
+        self._back.disabled = self._next.disabled = len(state.bases or ()) < 2
+        self._which.value, self._why.value = self._describe(), tag("span", self._explain())
+        rows = []
+        for name, answers in state.rows.to_dict("index").items():
+            first = {column: answers[column.replace("basis", "first")] for column in ("basis_lo", "basis_hi")}
+            old = interval("basis", first)._replace(lane="first", known=answers["first_known"])
+            new, remark = interval("basis", answers), ""
+            if state.basis_index and old.known and new.known:
+                remark = "same" if np.allclose(old[1:3], new[1:3], rtol=1e-7, atol=0) else "▲ new range"
+                if not math.isclose(answers["first_slope"], answers["basis_slope"], rel_tol=1e-7, abs_tol=1e-12):
+                    remark = f"◆ price {number(answers['basis_slope'], 3)}"
+            bars = [old, new, interval("partition", answers)]
+            rows.append(Row(name, answers["value"], bars, remark, remark != "same"))
+        self.chart.draw(rows, len(_LANES))
+        self.chart.mark_selection()
+
+    def _describe(self) -> str:
+        bases, index = self.state.bases, self.state.basis_index
+        if bases is None:
+            return tag("span", "The other optimal bases are not found yet.")
+        if len(bases) == 1:
+            return tag("span", "No other optimal basis was found.")
+        change = f"In: {listed(bases[index].entering)}. Out: {listed(bases[index].leaving)}."
+        return f"{tag('b', f'Basis {index + 1} of {len(bases)} found.')} " + tag(
+            "span", change if index else "This is where the solver stopped."
+        )
+
+    def _explain(self) -> str:
+        text = (
+            "A solver reports on the one optimal basis that it happens to stop at. The true ranges hold for them all."
+        )
+        if (dimensions := self.state.dimensions) is None:
+            return text
+        plans, prices = dimensions
+        return f"{text} The optimal plans form a set of dimension {plans}, and the prices one of dimension {prices}."

@@ -1,0 +1,110 @@
+"""The interior-point bound along the central path, between the symmetrised bound and its guaranteed share."""
+
+import math
+
+import ipywidgets as w
+import numpy as np
+import pandas as pd
+
+from ipsens_widgets.widgets.panel import make, tag
+from ipsens_widgets.widgets.sentences import subject
+from ipsens_widgets.widgets.views.plot import Plot, colour, hold_logarithms, key, place, set_range, trace
+from ipsens_widgets.widgets.views.view import View
+from ipsens_widgets.widgets.wording import number
+
+_SERIES = ("interior", "symmetric", "floor")
+
+
+class ConvergenceView(View):
+    """The interior bound against µ, both on log scales. Click a point to take its tolerance."""
+
+    style_class = "convergence"
+    watches = ("convergence", "iterate", "answer")
+    needs = ("convergence",)
+
+    def build(self, *, alone: bool) -> list[w.Widget]:
+        plot = self._plot = Plot(340)
+        hold_logarithms(plot.x_axis)
+        hold_logarithms(plot.y_axis)
+        self._between = plot.area("symmetric", 0.08)
+        self.lines = {
+            "floor": plot.lines("muted", 2, line_style="dash_dotted"),
+            "symmetric": plot.lines("symmetric", 2.5, line_style="dashed"),
+            "interior": plot.lines("interior", 2.5),
+        }
+        self.now = plot.dots("paper", 220, stroke=colour("ink"), stroke_width=2)
+        self.points = plot.dots("interior", 60)
+        self._tolerances: list[float] = []
+        self.points.on_element_click(lambda _, event: self._click(event["data"]["index"]))
+        self._title = plot.labels("ink", "start", 12, x_offset=-78, y_offset=-16)
+        self._note = make(w.HTML, "note")
+        legend = key(
+            ("interior", "One-step bound"),
+            ("dashed symmetric", "Symmetrised bound"),
+            ("dashed grey", "Guaranteed floor"),
+            ("ring", "The tolerance now"),
+        )
+        return [make(w.HTML, "key", legend), plot.finish(), self._note]
+
+    def _click(self, index: int) -> None:
+        if index < len(self._tolerances):
+            self.choose(tolerance=self._tolerances[index])
+
+    def draw(self) -> None:
+        state = self.state
+        path = state.convergence
+        if path is None:
+            path = pd.DataFrame(columns=["tolerance", "mu", *_SERIES], dtype=float)
+        now = (math.nan, math.nan)
+        if state.iterate is not None and state.answer is not None and len(path):
+            now = (state.iterate.mu, state.answer.get("interior", math.nan))
+        with np.errstate(divide="ignore", invalid="ignore"):
+            logs, here = np.log10(path[["mu", *_SERIES]].astype(float)), np.log10(now)
+        logs = logs[np.isfinite(logs["mu"])]
+        series = {name: logs.loc[np.isfinite(logs[name]), ["mu", name]] for name in _SERIES}
+        points = {name: [(x, y) for x, y in table.to_numpy()] for name, table in series.items()}
+        for name, mark in self.lines.items():
+            trace(mark, [points[name]])
+        both = points["symmetric"] and points["floor"]
+        trace(self._between, [points["symmetric"] + points["floor"][::-1]] if both else [])
+        place(self.points, points["interior"])
+        place(self.now, [here.tolist()])
+        self._tolerances = path.loc[series["interior"].index, "tolerance"].tolist()
+        xs = [x for x in (*logs["mu"], here[0]) if math.isfinite(x)] or [-8.0, 0.0]
+        ys = [y for y in (*(y for line in points.values() for _, y in line), here[1]) if math.isfinite(y)] or [0.0]
+        left, right = max(xs) + 0.5, min(xs) - 0.5
+        low, high = math.floor(min(ys) - 0.05), math.ceil(max(ys) + 0.05)
+        set_range(self._plot.x_axis, left, right, "µ, smaller and nearer the optimum →")
+        set_range(self._plot.y_axis, low, high)
+        place(self._title, [(left, high, f"Largest change in {subject(state)}, either way")], "text")
+        self._note.value = tag("span", _reading(path, "cost" in state.direction))
+
+
+def _reading(path: pd.DataFrame, costs: bool) -> str:
+    """What the chart shows, and which of Yıldırım and Todd's results that is."""
+    if path.empty:
+        return "The central path is not computed yet."
+    known = path.dropna(subset="interior")
+    if known.empty:
+        return "The one-step bound could not be established."
+    last = known.iloc[-1]
+    bound, symmetric = last["interior"], last["symmetric"]
+    text = f"At µ = {number(last['mu'], 3)} one Newton step absorbs a change of {number(bound)}."
+    if math.isnan(symmetric):
+        return f"{text} The symmetrised bound could not be established."
+    if symmetric == 0:
+        return (
+            f"{text} The symmetrised bound is 0, which a log scale cannot show: any change alters the optimal "
+            "partition, so the one-step bound falls to 0 with µ."
+        )
+    if math.isinf(symmetric):
+        return f"{text} The symmetrised bound is infinite: no change alters the optimal partition."
+    text += f" That is {bound / symmetric:.1%} of the symmetrised bound, {number(symmetric)}."
+    if math.isnan(last["floor"]):
+        return f"{text} No share is guaranteed for a mix of costs with other parameters."
+    exact, floor = ("Corollary 4.4", "Corollary 5.3") if costs else ("Theorem 4.3", "Theorem 5.2")
+    share = number(100 * last["floor"] / symmetric, 2)
+    return (
+        f"{text} As µ falls, at least {share}% is guaranteed (Yıldırım and Todd, {floor}), "
+        f"and all of it when the {'prices are' if costs else 'optimal plan is'} unique ({exact})."
+    )

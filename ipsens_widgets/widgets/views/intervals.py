@@ -1,0 +1,201 @@
+"""The chart of intervals: a row per parameter, a lane per method."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import bqplot as bq
+import numpy as np
+
+from ipsens_widgets.widgets.state import State
+from ipsens_widgets.widgets.views.plot import Plot, colour, key, place, put, trace
+from ipsens_widgets.widgets.wording import KINDS, moved, number, shorten, signed
+
+# Across the chart, -1 to 1: a row's largest finite end, the furthest that any finite end goes, and infinity.
+_FULL, _FURTHEST, _INFINITE = 0.62, 0.74, 0.86
+_LANE_PIXELS, _GAP_PIXELS, _TOP_PIXELS = 12, 8, 20
+_WIDTHS = {"partition": 5}
+
+KEY = key(
+    ("dot", "end included"),
+    ("ring", "end not included"),
+    ("arrow", "no limit"),
+    ("diamond", "{0}: no room either way"),
+    ("pale", "how far each of two prices holds"),
+)
+
+
+class Interval(NamedTuple):
+    """One lane of one row. At a breakpoint, ``reach`` is how far the two prices hold."""
+
+    lane: str
+    lo: float
+    hi: float
+    known: bool = True
+    reach: tuple[float, float] = (0.0, 0.0)
+
+
+class Row(NamedTuple):
+    name: str
+    value: float
+    intervals: list[Interval]
+    remark: str
+    stands_out: bool
+
+
+def interval(method: str, answers: Mapping[Any, Any]) -> Interval:
+    """A method's interval, from a row of `State.rows` or from `State.answer`."""
+    single = method in ("interior", "symmetric")
+    lo, hi = (answers.get(method if single else f"{method}_{end}", math.nan) for end in ("lo", "hi"))
+    known = answers.get(f"{method}_known", (method if single else f"{method}_lo") in answers)
+    at_breakpoint = method == "partition" and lo == hi == 0
+    reach = (answers["linear_lo"], answers["linear_hi"]) if at_breakpoint else (0.0, 0.0)
+    return Interval(method, -lo if single else lo, hi, bool(known), reach)
+
+
+def _sizes(rows: list[Row], lanes: tuple[str, ...] | None = None) -> list[float]:
+    chosen = [bar for row in rows for bar in row.intervals if lanes is None or bar.lane in lanes]
+    return [abs(end) for bar in chosen for end in (bar.lo, bar.hi, *bar.reach) if 0 < abs(end) < math.inf]
+
+
+def _own_scale(row: Row) -> Callable[[float], float]:
+    """Linear up to the row's widest range. The bounds, which move with the tolerance, do not set the scale."""
+    unit = max(_sizes([row], ("partition",)) or _sizes([row], ("basis", "first")) or [abs(row.value) or 1.0])
+    unit = max([unit, *_sizes([row], ("basis", "first"))])
+    return lambda size: _FULL * size / unit if size <= unit else _FURTHEST - (_FURTHEST - _FULL) * unit / size
+
+
+def _shared_scale(rows: list[Row]) -> tuple[Callable[[float], float], dict[float, str]]:
+    """Logarithmic away from 0 on both sides, with its ticks."""
+    sizes = _sizes(rows) or [1.0]
+    top = math.ceil(math.log10(max(sizes)))
+    bottom = min(max(math.floor(math.log10(min(sizes))), top - 16), top - 2) - 1
+
+    def scale(size: float) -> float:
+        return _FURTHEST * max(math.log10(size) - bottom, 0) / (top - bottom) if size else 0.0
+
+    powers = [10.0**power for power in range(top, bottom, -math.ceil((top - bottom) / 3))]
+    return scale, {sign * scale(size): signed(sign * size) for size in powers for sign in (-1, 1)}
+
+
+class IntervalChart:
+    """Clicking a row selects its parameter in ``state``."""
+
+    def __init__(self, state: State, lanes: tuple[str, ...], select: Callable[[str], None]) -> None:
+        self._state = state
+        self._rows: list[Row] = []
+        self._scales: list[Callable[[float], float]] = []
+        self._widths: dict[str, int] = {}
+        plot = self._plot = Plot(200, axes=False, top=_TOP_PIXELS, bottom=2, right=104)
+        put(plot.x, min=-1, max=1)
+        plot.x_axis.visible = False
+        self._grid = plot.lines("rule", 1, apply_clip=False)
+        self._heading = plot.labels("muted", "middle", y_offset=-10)
+        self.reach = plot.lines("partition", 5, opacities=[0.3])
+        self.bars = {lane: plot.lines(lane, _WIDTHS.get(lane, 3)) for lane in lanes}
+        self.closed = plot.dots("ink", 30, stroke_width=0)
+        self.open = plot.dots("paper", 46, stroke=colour("partition"), stroke_width=2)
+        turn = {"rotation": bq.LinearScale(min=0, max=180)}
+        self.arrows = plot.dots("ink", 48, marker="triangle-up", scales=turn, stroke_width=0)
+        self.zeros = plot.dots("ink", 62, marker="diamond", stroke_width=0)
+        self.left, self.right = plot.labels("ink", "end", x_offset=-9), plot.labels("ink", "start", x_offset=9)
+        self.names = plot.labels("ink", "end", 13, x_offset=-6, y_offset=-6)
+        self._values = plot.labels("muted", "end", x_offset=-6, y_offset=8)
+        self.remarks = plot.labels("ink", "start", 12, x_offset=6)
+        self.cursor = plot.lines("ink", 2)
+        # Invisible but for the selected one, and on top, so that a click anywhere in a row finds it.
+        self._targets = plot.lines("clear", apply_clip=False)
+        self._targets.on_element_click(lambda _, event: self._click(event["data"]["index"], select))
+        self.figure = plot.finish()
+
+    def _click(self, index: int, select: Callable[[str], None]) -> None:
+        if index < len(self._rows):
+            select(self._rows[index].name)
+
+    def draw(self, rows: list[Row], lane_count: int) -> None:
+        state, marks = self._state, defaultdict[str, list[Any]](list)
+        self._rows = rows
+        pixels = max(lane_count, 2) * _LANE_PIXELS + _GAP_PIXELS
+        self._fit(pixels)
+        ticks = {-_FULL: "← decrease", _FULL: "increase →"}
+        if state.scale == "log":
+            scale, ticks = _shared_scale(rows)
+            self._scales = [scale] * len(rows)
+            marks["grid"] += [[(x, -0.5), (x, len(rows) - 0.5)] for x in ticks]
+        else:
+            self._scales = [_own_scale(row) for row in rows]
+        for index, row in enumerate(rows):
+            for lane, bar in enumerate(row.intervals):
+                self._lay_out(marks, index, index + (lane - (lane_count - 1) / 2) * _LANE_PIXELS / pixels, bar)
+        marks["grid"] += [[(-9, edge - 0.5), (9, edge - 0.5)] for edge in range(len(rows) + 1)]
+        trace(self._grid, [*marks["grid"], [(0, -0.5), (0, len(rows) - 0.5)]])
+        heading = {0.0: "now"} | ticks if rows else {0.0: self._why_empty()}
+        place(self._heading, [(x, -0.5, text) for x, text in heading.items()], "text")
+        trace(self.reach, marks["reach"])
+        for name, mark in self.bars.items():
+            trace(mark, marks[name])
+        place(self.closed, marks["closed"], "colors")
+        place(self.open, marks["open"])
+        place(self.arrows, marks["arrows"], "colors", "rotation")
+        place(self.zeros, marks["zeros"], "colors")
+        place(self.left, marks["left"], "colors", "text")
+        place(self.right, marks["right"], "colors", "text")
+        place(self.names, [(-1, y, shorten(row.name)) for y, row in enumerate(rows)], "text")
+        place(self._values, [(-1, y, f"now {number(row.value, 6)}") for y, row in enumerate(rows)], "text")
+        remarks = [(1, y, row.remark, "warning" if row.stands_out else "muted") for y, row in enumerate(rows)]
+        place(self.remarks, remarks, "text", "colors")
+        heights = np.repeat(np.arange(len(rows), dtype=float), 2).reshape(-1, 2).squeeze()
+        put(self._targets, x=np.array([-9.0, 9.0]), y=heights if rows else np.array([]), stroke_width=pixels)
+
+    def _why_empty(self) -> str:
+        plural = KINDS[self._state.kind].plural
+        return f"No {plural} match." if len(self._state.sheets[self._state.kind]) else f"The model has no {plural}."
+
+    def mark_selection(self) -> None:
+        """Highlight the selected row, and show t in it."""
+        state, names = self._state, [row.name for row in self._rows]
+        colours = [colour("selection" if name == state.selected else "clear") for name in names]
+        put(self._targets, colors=colours or [colour("clear")])
+        if state.t and state.selected in names:
+            index = names.index(state.selected)
+            x = self._position(index, state.t)
+            trace(self.cursor, [[(x, index - 0.5), (x, index + 0.5)]])
+        else:
+            trace(self.cursor, [])
+
+    def _fit(self, pixels: int) -> None:
+        """Size the figure by the whole kind and not by the page, so that it keeps still while paging."""
+        state = self._state
+        names = state.sheets[state.kind].names
+        if state.kind not in self._widths:
+            self._widths[state.kind] = min(max(map(len, names.tolist()), default=0), 24)
+        slots = max(min(len(names), state.page_size), 1)
+        put(self._plot.y, min=slots - 0.5, max=-0.5)
+        put(self.figure, fig_margin=self.figure.fig_margin | {"left": max(16 + 8 * self._widths[state.kind], 92)})
+        self.figure.layout.height = f"{slots * pixels + _TOP_PIXELS + 2}px"
+
+    def _position(self, index: int, t: float) -> float:
+        return math.copysign(_INFINITE if math.isinf(t) else self._scales[index](abs(t)), t)
+
+    def _lay_out(self, marks: dict[str, list[Any]], index: int, y: float, bar: Interval) -> None:
+        value, absolute, ink = self._rows[index].value, self._state.absolute, f"{bar.lane}-text"
+        if not bar.known or math.isnan(bar.lo) or math.isnan(bar.hi):
+            marks["right"].append((0, y, ink, "could not be established" if bar.known else "…"))
+            return
+        point = bar.lo == bar.hi == 0
+        ends = bar.reach if point else (bar.lo, bar.hi)
+        xs = [0.0 if math.isnan(end) else self._position(index, end) for end in ends]
+        marks["reach" if point else bar.lane].append([(xs[0], y), (xs[1], y)])
+        if point:
+            marks["zeros"].append((0, y, bar.lane))
+        if point and ends == (0, 0):
+            marks["right"].append((0, y, ink, f"{number(value, 6)} only" if absolute else "{0}"))
+            return
+        for side, turn, end, x in zip(("left", "right"), (-90, 90), ends, xs, strict=True):
+            if end or not point:
+                marks[side].append((x, y, ink, moved(value, end) if absolute else signed(end)))
+            if math.isinf(end):
+                marks["arrows"].append((x, y, "pale" if point else bar.lane, turn))
+            elif not point:
+                marks["open" if bar.lane == "partition" else "closed"].append((x, y, bar.lane))

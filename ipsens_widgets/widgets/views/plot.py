@@ -1,0 +1,122 @@
+"""A bqplot figure with fixed scales and lasting marks.
+
+bqplot fails silently on inf and NaN, so nothing here is scaled automatically and such points are never sent.
+Colours are CSS variables, which follow the theme.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import bqplot as bq
+import ipywidgets as w
+import numpy as np
+
+from ipsens_widgets.widgets.panel import tag
+from ipsens_widgets.widgets.wording import number, round_up
+
+Point = tuple[float, float]
+
+
+def colour(name: str) -> str:
+    return f"var(--ips-{name})"
+
+
+def put(widget: w.Widget, **traits: Any) -> None:
+    """Set traits in one message, or in none if nothing changed."""
+    changed = {name: value for name, value in traits.items() if not _same(getattr(widget, name), value)}
+    if changed:
+        with widget.hold_sync():
+            for name, value in changed.items():
+                setattr(widget, name, value)
+
+
+def _same(old: Any, new: Any) -> bool:
+    if isinstance(new, np.ndarray):
+        return old is not None and np.array_equal(old, new, equal_nan=new.dtype.kind == old.dtype.kind == "f")
+    return bool(old == new)
+
+
+def trace(mark: bq.Lines, paths: Iterable[Sequence[Point]]) -> None:
+    """Draw separate paths with one mark. A NaN lifts the pen."""
+    points = [point for path in paths if len(path) for point in (*path, (path[-1][0], math.nan))][:-1]
+    x, y = np.array(points, dtype=float).reshape(-1, 2).T
+    put(mark, x=x, y=y)
+
+
+def place(mark: bq.Scatter | bq.Label, points: Iterable[Sequence[Any]], *extras: str) -> None:
+    """Draw points (x, y, ...), whose further entries go to the traits ``extras``."""
+    kept = [point for point in points if math.isfinite(point[0]) and math.isfinite(point[1])]
+    traits: dict[str, Any] = {}
+    for index, name in enumerate(("x", "y", *extras)):
+        values = [point[index] for point in kept]
+        if name != "colors":
+            traits[name] = np.array(values, dtype=str if name == "text" else float)
+        elif values:
+            traits[name] = [colour(value) for value in values]
+    put(mark, **traits)
+
+
+def box(left: float, right: float, bottom: float, top: float) -> list[Point]:
+    return [(left, bottom), (right, bottom), (right, top), (left, top), (left, bottom)]
+
+
+def key(*entries: tuple[str, str]) -> str:
+    """A legend, from the CSS classes of each swatch and its text."""
+    return " ".join(f"<span>{tag('i', '', f'swatch {swatch}')}{tag('span', text)}</span>" for swatch, text in entries)
+
+
+class Plot:
+    """Marks are drawn in the order that they are created. Call `finish` after the last."""
+
+    def __init__(self, height: int, *, axes: bool = True, **margin: int) -> None:
+        self.x, self.y = (bq.LinearScale(min=0, max=1, allow_padding=False) for _ in "xy")
+        self.x_axis = bq.Axis(scale=self.x, tick_format=",.12~g", label_offset="36px")
+        self.y_axis = bq.Axis(scale=self.y, tick_format=",.12~g", side="left", visible=axes)
+        self._marks: list[bq.Mark] = []
+        self._margin = {"top": 26, "bottom": 44, "left": 84, "right": 24} | margin
+        self._height = height
+
+    def finish(self) -> bq.Figure:
+        self.figure = bq.Figure(
+            marks=self._marks,
+            axes=[self.x_axis, self.y_axis],
+            fig_margin=self._margin,
+            padding_y=0,
+            display_toolbar=False,
+            layout={"height": f"{self._height}px", "width": "100%"},
+        )
+        return self.figure
+
+    def lines(self, name: str, width: float = 2, **traits: Any) -> bq.Lines:
+        return self._add(bq.Lines, colors=[colour(name)], stroke_width=width, **traits)
+
+    def area(self, name: str, opacity: float, width: float = 0, **traits: Any) -> bq.Lines:
+        return self.lines(name, width, fill="inside", fill_opacities=[opacity], **traits)
+
+    def dots(self, name: str, size: int = 50, **traits: Any) -> bq.Scatter:
+        return self._add(bq.Scatter, colors=[colour(name)], default_size=size, **traits)
+
+    def labels(self, name: str, align: str, size: float = 11, **traits: Any) -> bq.Label:
+        style: dict[str, Any] = {"default_size": size, "font_weight": "normal", "apply_clip": False} | traits
+        return self._add(bq.Label, colors=[colour(name)], align=align, **style)
+
+    def _add(self, kind: type, scales: dict[str, bq.Scale] | None = None, **traits: Any) -> Any:
+        self._marks.append(kind(scales={"x": self.x, "y": self.y} | (scales or {}), enable_hover=False, **traits))
+        return self._marks[-1]
+
+
+def set_range(axis: bq.Axis, start: float, end: float, label: str = "", *, above: float = -math.inf) -> None:
+    """Fix an axis, with a few round ticks, all ``above`` that value."""
+    low, high = sorted((start, end))
+    step = max(round_up((high - low) / 10), 1 if axis.tick_labels else 0)
+    ticks = np.arange(math.ceil(max(low, above) / step - 1e-9), math.floor(high / step + 1e-9) + 1) * float(step)
+    put(axis.scale, min=float(start), max=float(end))
+    put(axis, tick_values=ticks + 0.0, label=label)
+
+
+def hold_logarithms(axis: bq.Axis) -> None:
+    """Label each power once and for all: bqplot can go on showing labels that have been replaced."""
+    axis.tick_labels = {power: number(10.0**power) for power in range(-60, 61)} | {
+        power: f"1e{power}" for power in range(5, 12)
+    }
