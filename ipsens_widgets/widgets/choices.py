@@ -60,8 +60,8 @@ class Choices(HasTraits):
 
     sheets: dict[str, Sheet]
 
-    def _follow(self, changed: set[str]) -> None:
-        """Bring the other choices into line with the ``changed`` ones."""
+    def _follow(self, changed: set[str], given: set[str]) -> None:
+        """Bring the other choices into line with the ``changed`` ones, but keep those ``given`` with them."""
         before = self.direction
         if "direction" in changed:
             match terms(self.direction):
@@ -71,6 +71,8 @@ class Choices(HasTraits):
                     self.kind, self.selected = kind, name
                 case _:
                     self.selected = None
+        elif "selected" in changed and self.selected is None:
+            self.direction = {}
         elif changed & {"kind", "selected"} and (self.selected is not None or not self.direction):
             names = self.sheets[self.kind].names
             if self.selected not in names:
@@ -79,10 +81,10 @@ class Choices(HasTraits):
         if self.direction != before:
             changed.add("direction")
         if "direction" in changed:
-            self.t = self.t if "t" in changed else 0.0
-            self.pair = self.pair if "pair" in changed else self._pair_for_direction()
+            self.t = self.t if "t" in given else 0.0
+            self.pair = self.pair if "pair" in given else self._pair_for_direction()
         if changed & {"kind", "search", "misleading", "filters", "sort", "descending", "page_size"}:
-            self.page = self.page if "page" in changed else 0
+            self.page = self.page if "page" in given else 0
 
     def _pair_for_direction(self) -> tuple[Parameter, Parameter] | None:
         moving = [(kind, name) for kind, name, _ in terms(self.direction)]

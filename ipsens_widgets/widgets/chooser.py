@@ -10,7 +10,7 @@ import ipywidgets as w
 
 from ipsens_widgets import examples
 from ipsens_widgets.analysis import Analysis, analyze
-from ipsens_widgets.errors import ModelWarning
+from ipsens_widgets.errors import ModelError, ModelWarning
 from ipsens_widgets.model import Model
 from ipsens_widgets.readers import load
 from ipsens_widgets.widgets.panel import Frame, button, make, row, show, tag
@@ -85,6 +85,7 @@ class Chooser(Frame):
     def _uploaded(self, _: object) -> None:
         if self.upload.value:
             file = self.upload.value[0]
+            self.upload.value = ()  # Or else the same file could not be sent again.
             self._read(PurePath(file["name"]).name.split(".")[0], bytes(file["content"]))
 
     def _read(self, title: str, content: bytes) -> None:
@@ -99,7 +100,11 @@ class Chooser(Frame):
                 model = build()
             model = model if model.name else dataclasses.replace(model, name=title)
             remarks = [str(warning.message) for warning in caught if warning.category is ModelWarning]
-            return analyze(model, executor=self._executor), remarks
+            try:
+                return analyze(model, executor=self._executor), remarks
+            except ModelError as error:
+                # A remark on how the model was read often explains why it has no optimum.
+                raise ModelError("\n".join([str(error), *remarks])) from error
 
         def keep(result: tuple[Analysis, list[str]]) -> None:
             if self._job is job:
@@ -121,8 +126,9 @@ class Chooser(Frame):
             show(self._cancel, False)
             if error is not None:
                 # The remedies name Python's keywords, which here are controls.
-                text = failure(error).replace("relax=True", f"“{self.relax.description}”")
-                self.message.value = error_html(text)
+                text, controls = failure(error), {"relax=": self.relax, "maximize=": self.sense}
+                hints = [f"Here, use “{box.description}” above." for word, box in controls.items() if word in text]
+                self.message.value = error_html(" ".join([text, *hints]))
 
     def _stop(self) -> None:
         with self._worker.lock:

@@ -82,6 +82,11 @@ class Change(Panel):
         self._outcome.value = f'<div role="status">{tag("span", outcome(state))}</div>'
 
 
+def focus(state: State) -> w.VBox:
+    """The selection and t, together."""
+    return make(w.VBox, "focus", [Selection(state), Change(state)])
+
+
 class Options(Panel):
     """Which methods to show, changes or absolute limits, and the tolerance with its µ and γ."""
 

@@ -12,7 +12,7 @@ from traitlets import Enum, Instance
 from ipsens_widgets.analysis import Analysis, analyze
 from ipsens_widgets.errors import ModelError
 from ipsens_widgets.widgets.chooser import Chooser
-from ipsens_widgets.widgets.controls import Change, Listing, Selection
+from ipsens_widgets.widgets.controls import Listing, focus
 from ipsens_widgets.widgets.guide import HINT
 from ipsens_widgets.widgets.header import Header
 from ipsens_widgets.widgets.panel import Frame, make, stylesheet
@@ -122,24 +122,25 @@ class Dashboard(Frame):
         with state.lock:
             self._tabs = Tabs(state)
             self._link = w.link((self, "tab"), (self._tabs.bar, "value"))
-            focus = make(w.VBox, "focus", [Selection(state), Change(state)])
             old = self._body
-            self._body = make(Frame, "body", [Header(state), Status(state, HINT), Listing(state), focus, self._tabs])
+            self._body = make(
+                Frame, "body", [Header(state), Status(state, HINT), Listing(state), focus(state), self._tabs]
+            )
             self.children = [*self._fixed, self._body]
         if old is not None:
             old.close()
         self.set_trait("state", state)
-        state.observe(self._state_changed)
-        self._state_changed(None)
+        state.observe(self._schedule_snapshot)
+        self._schedule_snapshot(None)
 
     def _release(self) -> None:
         if self.state is not None and self.comm is not None:
             self._link.unlink()
-            self.state.unobserve(self._state_changed)
+            self.state.unobserve(self._schedule_snapshot)
             if not self._shared:
                 self.state.close()
 
-    def _state_changed(self, _: object) -> None:
+    def _schedule_snapshot(self, _: object) -> None:
         if self._snapshots:
             self._save_soon.set(_SNAPSHOT_SECONDS)
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Hashable, Iterator
+from copy import deepcopy
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -58,7 +59,8 @@ class _Question(NamedTuple):
 class Plan:
     """The jobs that a state still needs, and the answers that have come."""
 
-    ANSWERS = ("unique", "dimensions", "iterate", "probe", "step", "curve", "ends", "convergence", "regions", "bases")
+    ALWAYS = ("unique", "iterate", "probe", "step")
+    ANSWERS = (*ALWAYS, "curve", "ends", "convergence", "regions", "bases", "dimensions", "partition")
 
     def __init__(self, state: State) -> None:
         self._state = state
@@ -75,7 +77,7 @@ class Plan:
         if not state.direction:
             return None
         if self._mix is None or self._mix[0] != state.direction:
-            self._mix = state.direction, Sheet(pd.Series([np.nan], index=["t"]))
+            self._mix = deepcopy(state.direction), Sheet(pd.Series([np.nan], index=["t"]))
         return self._mix[1], 0
 
     def answers(self) -> dict[str, Any]:
@@ -107,7 +109,7 @@ class Plan:
         yield from ask("iterate", "step")
         if "symmetric" in state.methods:
             yield from self._on_screen("symmetric", page)
-        yield from ask("ends", "convergence", "regions", "dimensions", "unique")
+        yield from ask("ends", "convergence", "regions", "unique", "partition", "dimensions")
         if self.errand is not None:
             yield self.errand
         if everything is not False:
@@ -126,6 +128,7 @@ class Plan:
         questions = {
             "unique": _Question((), "Looking for other optimal plans and prices", lambda: first.unique),
             "dimensions": _Question((), "Measuring the optimal sets", lambda: first.dimensions),
+            "partition": _Question((), "Finding the optimal partition", lambda: first.partition),
             "bases": _Question((), "Looking for other optimal bases", lambda: _bases(first)),
         }
         if "interior" in state.methods:

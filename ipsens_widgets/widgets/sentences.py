@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import pandas as pd
 
 from ipsens_widgets.widgets.choices import terms
-from ipsens_widgets.widgets.wording import KINDS, capital, counted, listed, moved, number, parameter, signed
+from ipsens_widgets.widgets.wording import KINDS, apart, counted, digits_apart, listed, moved, number, parameter, signed
 
 if TYPE_CHECKING:
     from ipsens_widgets.widgets.state import State
@@ -35,12 +35,12 @@ def summary(state: State) -> list[Card]:
     note = "of the LP relaxation: whole numbers are not enforced" if state.model.relaxed else best
     plan, prices = Card("Optimal plan", "…", "not checked yet"), Card("Prices", "…", "not checked yet")
     if state.unique is not None:
-        plan = plan._replace(value="One of many", note="others are just as good")
-        prices = prices._replace(value="Not unique", note="another solver may differ")
+        plan = plan._replace(value="One of many", note="others are as good")
+        prices = prices._replace(value="Not unique", note="solvers may differ")
         if state.unique.solution:
             plan = plan._replace(value="Unique", note="no other is as good")
         if state.unique.prices:
-            prices = prices._replace(value="Unique", note="every solver finds the same")
+            prices = prices._replace(value="Unique", note="all solvers agree")
     return [Card("Objective", number(state.objective, 9), note, state.model.relaxed), plan, prices, _verdicts(state)]
 
 
@@ -80,55 +80,53 @@ def explanation(state: State) -> str:
         return f"{opening}{_solver_report(answer)} The true range is not computed yet."
     if answer[["slope_left", "slope_right", "linear_lo", "linear_hi"]].isna().any():
         return f"{opening}The true range of {subject(state)} could not be established. {_solver_report(answer)}"
-    return f"{opening}{_truth(state, answer)} {_judgement(answer, state.analysis.tolerances.agreement)}"
+    return f"{opening}{_truth(state, answer)} {_judgement(answer)}"
 
 
 def _truth(state: State, answer: pd.Series) -> str:
-    kinds, maximize = set(state.direction), state.model.maximize
-    curved = "cost" in kinds and len(kinds) > 1
+    what, maximize = subject(state), state.model.maximize
+    curved = "cost" in state.direction and len(state.direction) > 1
+    left, right = answer["slope_left"], answer["slope_right"]
+    up, down = (_reach(answer, end)[0] for end in ("hi", "lo"))
+    if left == right == 0 and not curved:
+        rise, fall = ("any amount" if end == "∞" else f"up to {end}" for end in (up, down))
+        return f"The objective stays the same if {what} rises by {rise} or falls by {fall}."
 
-    if answer["slope_left"] == answer["slope_right"] == 0 and not curved:
-        up, down = (_amount(answer[end]) for end in ("linear_hi", "linear_lo"))
-        return f"The objective stays the same if {subject(state)} rises by {up} or falls by {down}."
+    def lost(change: float) -> str:
+        return f"makes the model {'infeasible' if (change > 0) != maximize else 'unbounded'}"
 
-    def side(slope: float, reach: float, sign: int) -> str:
-        change = sign * slope
-        if math.isinf(change):
-            status = "infeasible" if (change > 0) != maximize else "unbounded"
-            return f"{'any increase in ' + subject(state) if sign > 0 else 'any decrease'} makes the model {status}"
+    def effect(change: float, reach: str, unit: str) -> str:
         verb = ("gains" if change > 0 else "loses") if maximize else ("costs" if change > 0 else "saves")
-        effect = f"{verb} {number(abs(change))}" if change else "changes nothing"
-        unit = " unit" if number(reach) == "1" else " units"
-        extent = "without limit" if math.isinf(reach) else f"for up to {number(reach)}{unit if sign > 0 else ''}"
-        if curved and not math.isinf(reach):
-            extent = f"and the same constraints bind {extent}"
-        each = f"each extra unit of {subject(state)}" if sign > 0 else "each unit less"
-        if sign > 0 and state.selected is not None and state.kind != "rhs":
-            each = f"each unit added to {subject(state)}"
-        return f"{each} {effect}{' at first' if curved else ''}, {extent}"
+        text = f"{verb} {number(abs(change), digits_apart(left, right))}" if change else "changes nothing"
+        extent = "without limit" if reach == "∞" else f"for up to {reach}{unit}"
+        return f"{text} at first, and the objective follows one curve {extent}" if curved else f"{text}, {extent}"
 
-    more, less = (
-        side(answer["slope_right"], answer["linear_hi"], 1),
-        side(answer["slope_left"], -answer["linear_lo"], -1),
-    )
-    return capital(f"{more}; {less}.")
+    if math.isinf(right) and left == -right:
+        return f"Any change in {what} {lost(right)}."
+    each = "Each extra unit of" if state.selected is None or state.kind == "rhs" else "Each unit added to"
+    more = f"{each} {what} {effect(right, up, ' unit' if up == '1' else ' units')}"
+    more = f"Any increase in {what} {lost(right)}" if math.isinf(right) else more
+    less = f"any decrease {lost(-left)}" if math.isinf(left) else f"each unit less {effect(-left, down, '')}"
+    return f"{more}; {less}."
 
 
-def _amount(end: float) -> str:
-    return "any amount" if math.isinf(end) else f"up to {number(abs(end))}"
+def _reach(answer: pd.Series, end: str) -> tuple[str, str]:
+    """How far the true price and the solver's hold on one side, with the digits to tell them apart."""
+    true, reported = abs(answer[f"linear_{end}"]), abs(answer[f"basis_{end}"])
+    same = answer["verdict"] != "understated" or math.isclose(true, reported, rel_tol=1e-9)
+    return apart(true, true if same else reported)
 
 
-def _judgement(answer: pd.Series, agreement: float) -> str:
+def _judgement(answer: pd.Series) -> str:
     if answer["verdict"] == "exact":
         return "The solver's report agrees."
     if answer["verdict"] == "breakpoint":
-        return f"The solver's report shows only {number(answer['basis_slope'])}."
+        left, right = answer["slope_left"], answer["slope_right"]
+        price = number(answer["basis_slope"], digits_apart(left, right))
+        return f"The solver's report shows only {'a price of ' if math.isinf(left - right) else ''}{price}."
     if answer["verdict"] == "understated":
-        short = [
-            f"{'an increase' if end == 'hi' else 'a decrease'} of {number(abs(answer[f'basis_{end}']))}"
-            for end in ("hi", "lo")
-            if not math.isclose(answer[f"basis_{end}"], answer[f"linear_{end}"], rel_tol=agreement)
-        ]
+        sides = {"an increase": _reach(answer, "hi"), "a decrease": _reach(answer, "lo")}
+        short = [f"{side} of {reported}" for side, (true, reported) in sides.items() if true != reported]
         return f"The solver's report stops short, at {listed(short)}."
     return _solver_report(answer)
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Callable, Hashable
+from copy import deepcopy
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -57,6 +58,7 @@ class State(Choices):
     frame, rows, answer, tallies, progress = _Answer(), _Answer(), _Answer(), _Answer(), _Answer()
     unique, dimensions, iterate, probe, step = _Answer(), _Answer(), _Answer(), _Answer(), _Answer()
     curve, ends, convergence, regions, bases = _Answer(), _Answer(), _Answer(), _Answer(), _Answer()
+    partition = _Answer()
     row_count = Int(0, read_only=True)
     busy = Bool(False, read_only=True)
     cancelled = Bool(False, read_only=True)
@@ -77,10 +79,10 @@ class State(Choices):
         self._everything: bool | None = None
         self._arranged: object = None
         self._order = self._page = np.arange(0)
-        self._settled: dict[str, Any] = {}
+        self._given: set[str] = set()
         self._settling = self._zoomed = self._closed = False
         self.kind = choices.pop("kind", "rhs" if len(self.sheets["rhs"]) else "cost")
-        self._settled = self.trait_values(choice=True) | {"kind": None}
+        self._settled: dict[str, Any] = self.trait_values(choice=True) | {"kind": None}
         self.observe(self._chosen, self.trait_names(choice=True))
         self.update(**choices)
 
@@ -99,13 +101,17 @@ class State(Choices):
 
     def update(self, **choices: Any) -> None:
         """Set several traits as one change. If one is refused, none is set."""
+        if unknown := choices.keys() - self._settled.keys():
+            raise ChoiceError(f"{unknown.pop()!r} cannot be set. The choices are {', '.join(self._settled)}.")
         with self.lock:
-            with self.hold_trait_notifications():
-                for name, value in choices.items():
-                    if not self.has_trait(name):
-                        raise ChoiceError(f"A state has no trait called {name!r}. See docs/dashboard.md for the list.")
-                    setattr(self, name, value)
-            self._chosen(None)
+            self._given = set(choices)
+            try:
+                with self.hold_trait_notifications():
+                    for name, value in choices.items():
+                        setattr(self, name, value)
+                self._chosen(None)
+            finally:
+                self._given = set()
 
     def wait(self, timeout: float | None = None, *, on_screen: bool = False) -> bool:
         """Block until the work in hand is done, or just that for what is ``on_screen``; say whether it was in time."""
@@ -114,21 +120,22 @@ class State(Choices):
         return finished
 
     def cancel(self) -> None:
-        """Stop all work. A later choice computes what is on screen, and `check_all` the rest."""
+        """Stop all work. A later choice computes only what is on screen, until `resume` or `check_all`."""
         with self.lock:
             self._everything, self._plan.errand = False, None
             self.set_trait("cancelled", True)
             self.refresh()
 
     def check_all(self) -> None:
-        """Compute every row, however many there are, and try again whatever failed or was cancelled."""
+        """Compute every row, however many there are."""
         with self.lock:
             self._everything = True
-            self.retry()
+            self.resume()
 
-    def retry(self) -> None:
-        """Try again whatever failed."""
+    def resume(self) -> None:
+        """Take up whatever was cancelled or failed."""
         with self.lock:
+            self._everything = self._everything or None
             self._failures.clear()
             self._complaint = ""
             self.set_trait("cancelled", False)
@@ -136,13 +143,8 @@ class State(Choices):
 
     def request(self, label: str, compute: Callable[[], Any], keep: Callable[[Any], None]) -> None:
         """Run ``compute()`` in the background once the screen is complete, then ``keep(result)``."""
-
-        def done(result: Any) -> None:
-            self._plan.errand = None
-            keep(result)
-
         with self.lock:
-            self._plan.errand = Job(object(), label, compute, done, urgent=False)
+            self._plan.errand = Job(object(), label, compute, keep, urgent=False)
             self.set_trait("cancelled", False)
             self.refresh()
 
@@ -190,12 +192,13 @@ class State(Choices):
                 return
             self._settling = True
             try:
-                self._follow(changed)
-                self._zoomed = "span" in changed or (self._zoomed and "direction" not in changed)
+                given, self._given = changed | self._given, set()
+                self._follow(changed, given)
+                self._zoomed = "span" in given or (self._zoomed and "direction" not in changed)
                 self._complaint = ""
                 self.set_trait("cancelled", False)
-                self._arrange(reveal="direction" in changed and "page" not in changed)
-                self._settled = self.trait_values(choice=True)
+                self._arrange(reveal="direction" in changed and "page" not in given)
+                self._settled = deepcopy(self.trait_values(choice=True))
             finally:
                 self._settling = False
             self._worker.give_way()
@@ -248,7 +251,7 @@ class State(Choices):
 
     def _survey(self) -> tuple[Job | None, list[str]]:
         """The next job, and the errors of the jobs before it."""
-        wanted = {"unique", "iterate", "probe", "step"}.union(*(p.needs for p in self._panels if p.active))
+        wanted = set(Plan.ALWAYS).union(*(p.needs for p in self._panels if p.active))
         errors = [self._complaint]
         for job in () if self.cancelled or self._closed else self._plan.jobs(self._page, wanted, self._everything):
             if job.key not in self._failures:
@@ -263,6 +266,8 @@ class State(Choices):
         if error is not None:
             logging.getLogger(__name__).debug("%s failed", job.label, exc_info=error)
             self._failures[job.key] = f"{job.label} failed. {failure(error)}"
+        if job is self._plan.errand:
+            self._plan.errand, self._complaint = None, self._failures.pop(job.key, "")
         self._publish()
         if running_loop() is not None:
             self._show()

@@ -27,8 +27,9 @@ class Status(Panel):
         self._text, self._error = make(w.HTML, "progress"), make(w.HTML, "grow")
         self._cancel = button("Cancel", state.cancel, "small")
         self._check = button("Check all", state.check_all, "small")
-        self._trouble = row(self._error, button("Try again", state.retry, "small"))
-        self.start(row(self._text, self._cancel, self._check, classes="status-line"), self._trouble)
+        self._resume = button("Resume", state.resume, "small")
+        self._trouble = row(self._error, button("Try again", state.resume, "small"))
+        self.start(row(self._text, self._cancel, self._resume, self._check, classes="status-line"), self._trouble)
 
     def draw(self) -> None:
         state = self.state
@@ -42,6 +43,7 @@ class Status(Panel):
         else:
             self._text.value = tag("span", self._hint)
         show(self._cancel, state.progress is not None)
-        show(self._check, unchecked or state.cancelled)
+        show(self._resume, state.cancelled)
+        show(self._check, unchecked and not state.cancelled)
         self._error.value = error_html(state.error)
         show(self._trouble, state.error)

@@ -49,7 +49,7 @@ class Tabs(Frame):
     def view(self, name: str) -> View:
         with self._state.lock:
             if name not in self._views:
-                view = self._views[name] = VIEWS[name](self._state, bare=True)
+                view = self._views[name] = VIEWS[name](self._state, controls=False)
                 self._present(name)
                 self.children = (*self.children, view)
             return self._views[name]

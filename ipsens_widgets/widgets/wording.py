@@ -69,13 +69,23 @@ def number(value: float, digits: int = 4) -> str:
         text = f"{size:,.{max(digits - 1 - math.floor(math.log10(size or 1)), 0)}f}"
         text = text.rstrip("0").rstrip(".") if "." in text else text
     else:
-        mantissa, exponent = f"{size:.{min(digits, 6) - 2}e}".split("e")
-        text = f"{float(mantissa):g}e{int(exponent)}".replace("-", "−")
+        mantissa, exponent = f"{size:.{max(digits - 2, 1)}e}".split("e")
+        text = f"{mantissa.rstrip('0').rstrip('.')}e{int(exponent)}".replace("-", "−")
     return f"−{text}" if value < 0 else text
 
 
 def signed(change: float, digits: int = 4) -> str:
     return f"+{number(change, digits)}" if change > 0 else number(change, digits)
+
+
+def digits_apart(first: float, second: float) -> int:
+    """The fewest digits, from 4, at which two different numbers look different."""
+    return next((digits for digits in range(4, 13) if number(first, digits) != number(second, digits)), 4)
+
+
+def apart(first: float, second: float) -> tuple[str, str]:
+    digits = digits_apart(first, second)
+    return number(first, digits), number(second, digits)
 
 
 def moved(value: float, change: float) -> str:

@@ -64,9 +64,10 @@ class Server:
     token: str
     script_errors: list[str] = field(default_factory=list)
 
-    def open(self, browser, name, *, width=1280, height=1400, dark=False):
-        """Open a notebook of the folder. Voila runs it; the others only show it."""
+    def open(self, browser, name, *, width=1280, height=1400, dark=False, script=""):
+        """Open a notebook of the folder, after the JavaScript in ``script``. Voila runs it; the others only show it."""
         page = browser.new_context(viewport={"width": width, "height": height}).new_page()
+        page.add_init_script(script)
         page.set_default_timeout(PATIENCE * 1000)
         page.on("pageerror", lambda error: self.script_errors.append(error.stack or error.message))
         theme = "JupyterLab Dark" if dark else "JupyterLab Light"

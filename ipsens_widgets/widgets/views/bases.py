@@ -5,6 +5,7 @@ import math
 import ipywidgets as w
 import numpy as np
 
+from ipsens_widgets.widgets.controls import Listing
 from ipsens_widgets.widgets.panel import button, make, row, tag
 from ipsens_widgets.widgets.views.intervals import KEY, IntervalChart, Row, interval
 from ipsens_widgets.widgets.views.pager import Pager
@@ -19,8 +20,9 @@ class BasesView(View):
     """Step to another optimal basis: the solver's ranges change, and the true ones stay."""
 
     style_class = "bases"
+    controls = (Listing,)
     watches = ("bases", "basis_index", "dimensions", "rows", "absolute", "scale", "page_size", "selected", "t")
-    needs = ("bases", "dimensions", "first")
+    needs = ("bases", "partition", "dimensions", "first")
 
     def build(self, *, alone: bool) -> list[w.Widget]:
         self.chart = IntervalChart(self.state, _LANES, lambda name: self.choose(selected=name))
@@ -76,4 +78,9 @@ class BasesView(View):
         if (dimensions := self.state.dimensions) is None:
             return text
         plans, prices = dimensions
-        return f"{text} The optimal plans form a set of dimension {plans}, and the prices one of dimension {prices}."
+        text += f" The optimal plans form a set of dimension {plans}, and the prices one of dimension {prices}."
+        if self.state.partition is None:
+            return text
+        inside = int((self.state.partition["set"] == "B").sum())
+        bound = len(self.state.partition) - inside
+        return f"{text} Of all variables and rows, {bound:,} always sit on a bound (N) and {inside:,} do not (B)."

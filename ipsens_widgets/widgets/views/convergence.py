@@ -6,6 +6,7 @@ import ipywidgets as w
 import numpy as np
 import pandas as pd
 
+from ipsens_widgets.widgets.controls import Selection
 from ipsens_widgets.widgets.panel import make, tag
 from ipsens_widgets.widgets.sentences import subject
 from ipsens_widgets.widgets.views.plot import Plot, colour, hold_logarithms, key, place, set_range, trace
@@ -19,6 +20,7 @@ class ConvergenceView(View):
     """The interior bound against µ, both on log scales. Click a point to take its tolerance."""
 
     style_class = "convergence"
+    controls = (Selection,)
     watches = ("convergence", "iterate", "answer")
     needs = ("convergence",)
 

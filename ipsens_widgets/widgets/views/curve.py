@@ -8,12 +8,13 @@ import ipywidgets as w
 import numpy as np
 import pandas as pd
 
+from ipsens_widgets.widgets.controls import focus
 from ipsens_widgets.widgets.panel import button, make, row, tag
 from ipsens_widgets.widgets.sentences import subject
 from ipsens_widgets.widgets.views.intervals import interval
 from ipsens_widgets.widgets.views.plot import Plot, Point, box, colour, key, place, set_range, trace
 from ipsens_widgets.widgets.views.view import View
-from ipsens_widgets.widgets.wording import METHODS, listed, moved, number, round_up, signed
+from ipsens_widgets.widgets.wording import METHODS, apart, listed, moved, number, round_up, signed
 
 # Each band's share of the chart's height.
 _BAND = 0.055
@@ -29,7 +30,7 @@ def _points(curve: pd.DataFrame) -> tuple[list[Point], list[Point]]:
         curvature = piece.get("curvature", 0.0)
         t = np.linspace(piece["start"], piece["end"], 25 if curvature else 2)
         points = list(zip(t, piece["intercept"] + (piece["slope"] + curvature * t) * t, strict=True))
-        line += points
+        line += points[1:] if line else points
         corners += [points[-1]] if corners else [points[0], points[-1]]
     return line, corners
 
@@ -40,7 +41,7 @@ def _from_to(before: float, change: float) -> str:
     return f"{number(before)} → {moved(before, change)}"
 
 
-def _movers(title: str, answer: Any) -> str:
+def _movers(title: str, answer: Any, remark: str = "") -> str:
     if answer is None:
         body = tag("p", "…", "muted")
     elif answer.movers.empty:
@@ -53,13 +54,14 @@ def _movers(title: str, answer: Any) -> str:
             for name, before, change in zip(changes.index, answer.movers["before"], changes, strict=True)
         ]
         body = f"<table>{''.join(cells)}</table>"
-    return f"<div>{tag('h4', title)}{body}</div>"
+    return f"<div>{tag('h4', title)}{body}{tag('p', remark, 'muted')}</div>"
 
 
 class CurveView(View):
     """v(t) with its breakpoints, the ranges as bands, the solver's straight line, and what moves at t."""
 
     style_class = "curve"
+    controls = (focus,)
     watches = ("curve", "answer", "ends", "span", "methods", "absolute", "t", "probe", "step")
     needs = ("curve", "ends")
 
@@ -176,10 +178,12 @@ class CurveView(View):
             if not math.isfinite(end["t"]):
                 continue
             if end["beyond"] == "optimal":
-                events = [f"the price changes from {number(end['slope'])} to {number(end['next_slope'])}"]
+                events = [f"the price changes from {' to '.join(apart(end['slope'], end['next_slope']))}"]
                 events += [f"{verb}: {listed(end[column])}" for column, verb in _BINDING.items() if end[column]]
-            else:
+            elif end["beyond"] in ("infeasible", "unbounded"):
                 events = [f"the model is {end['beyond']}"]
+            else:
+                events = ["the outcome could not be established"]
             sentences.append(f"Past a change of {signed(end['t'])}, {'; '.join(events)}.")
         return " ".join(sentences)
 
@@ -190,5 +194,9 @@ class CurveView(View):
         moves = _movers("Largest moves, by solving again", state.probe)
         if "interior" not in state.methods:
             return moves
-        refused = state.step is not None and not state.step.feasible
-        return moves + _movers(f"Largest moves in one Newton step{', which oversteps' if refused else ''}", state.step)
+        remark = ""
+        if state.step is not None and not state.step.feasible:
+            remark = "This step oversteps a bound."
+        elif state.step is not None and state.iterate is not None:
+            remark = f"The duality gap goes from {number(state.iterate.gap, 3)} to {number(state.step.gap, 3)}."
+        return moves + _movers("Largest moves in one Newton step", state.step, remark)

@@ -150,7 +150,9 @@ class IntervalChart:
 
     def _why_empty(self) -> str:
         plural = KINDS[self._state.kind].plural
-        return f"No {plural} match." if len(self._state.sheets[self._state.kind]) else f"The model has no {plural}."
+        if not len(self._state.sheets[self._state.kind]):
+            return f"The model has no {plural}."
+        return f"No {plural} match{' so far' if self._state.busy else ''}."
 
     def mark_selection(self) -> None:
         """Highlight the selected row, and show t in it."""

@@ -7,6 +7,7 @@ import ipywidgets as w
 import numpy as np
 
 from ipsens_widgets.widgets.choices import Parameter, direction_of, terms
+from ipsens_widgets.widgets.controls import Change
 from ipsens_widgets.widgets.panel import make, row, show, tag
 from ipsens_widgets.widgets.picker import Picker
 from ipsens_widgets.widgets.views.plot import Plot, colour, key, place, put, set_range, trace
@@ -27,6 +28,7 @@ class RegionsView(View):
     """The three regions for the state's ``pair``. Dragging the handle sets the direction and t."""
 
     style_class = "regions"
+    controls = (Change,)
     watches = ("regions", "pair", "direction", "t", "methods")
     needs = ("regions",)
 
@@ -133,6 +135,8 @@ class RegionsView(View):
                 remarks.append(f"{capital(claim)} only {'at 0' if count == 1 else 'along a line'}.")
             elif (size < 0.01 * np.array(self._limit)).all():
                 remarks.append(f"{capital(claim)} only within {number(size.max(), 2)} of 0.")
+            elif _breadth(region.vertices / self._limit) < 0.01:
+                remarks.append(f"{capital(claim)} only in a thin sliver.")
         if any(region.clipped for region in regions.values()):
             remarks.append("A region that reaches the edge of the chart goes on beyond it.")
         return " ".join(remarks)

@@ -9,6 +9,7 @@ import ipywidgets as w
 import pandas as pd
 from ipydatagrid import DataGrid, TextRenderer, VegaExpr
 
+from ipsens_widgets.widgets.controls import Listing
 from ipsens_widgets.widgets.panel import show
 from ipsens_widgets.widgets.sheet import MISLEADING, Filter, as_limits
 from ipsens_widgets.widgets.views.pager import Pager
@@ -36,17 +37,17 @@ _MARK = " || ".join(f"cell.value == '{name}'" for name in MISLEADING) + " ? 'rgb
 
 
 class TableView(View):
-    """The current page of the state's ``frame``. Click a row to select it, and a heading to sort by it."""
+    """The current page of the state's ``frame``. Click a row to select it. Each heading's menu sorts and filters."""
 
     style_class = "table"
+    controls = (Listing,)
     watches = ("rows", "methods", "absolute", "kind", "page_size", "selected")
 
     def build(self, *, alone: bool) -> list[w.Widget]:
         self._shown: pd.DataFrame | None = None
-        self._built = False
         digits = TextRenderer(font=_FONT, text_value=VegaExpr(_NUMBER), horizontal_alignment="right", missing="…")
         self.grid = DataGrid(
-            self._table(),
+            _keyed(self._table()),
             default_renderer=digits,
             renderers={
                 str(HEADERS["name"]): TextRenderer(font=_FONT),
@@ -59,7 +60,6 @@ class TableView(View):
             selection_mode="row",
             grid_style=_STYLE,
         )
-        self.grid.on_cell_click(self._click)
         self.on_edit(self.grid, self._select, "selections")
         self.on_edit(self.grid, self._transform, "_transforms")
         return [self.grid, *([Pager(self.state)] if alone else [])]
@@ -81,19 +81,13 @@ class TableView(View):
                 self.grid.selections = []
                 self.grid.column_widths = widths
                 if len(table):
-                    self.grid.data = table
+                    self.grid.data = _keyed(table)
         show(self.grid, len(table))
         slots = min(len(state.sheets[state.kind]), state.page_size)
         self.grid.layout.height = f"{(slots + 2) * _ROW_PIXELS + 26}px"
         chosen = [index for index, name in enumerate(table.index) if name == state.selected]
         if [rectangle["r1"] for rectangle in self.grid.selections] != chosen:
             self.grid.selections = [{"r1": index, "r2": index, "c1": 0, "c2": table.shape[1] - 1} for index in chosen]
-
-    def _click(self, cell: dict[str, Any]) -> None:
-        """A click on a heading sorts by it, and a second one turns the order round."""
-        if cell["region"] in ("column-header", "corner-header") and cell["row"] == 1:
-            column = _column(cell["column"])
-            self.choose(sort=column, descending=column == self.state.sort and not self.state.descending)
 
     def _select(self, rectangles: list[dict[str, int]]) -> None:
         """Clicks and arrow keys both arrive here. The grid keeps no order of its own, so its rows are the page's."""
@@ -113,6 +107,13 @@ class TableView(View):
                 test = transform["operator"].replace("stringContains", "contains")
                 others = [rule for rule in self.state.filters if rule.column != column]
                 self.choose(filters=[*others, Filter(column, test, transform.get("value"))])
+
+
+def _keyed(table: pd.DataFrame) -> pd.DataFrame:
+    """Add ipydatagrid's key column for it, as its own way of doing so under grouped headings is deprecated."""
+    table = table.copy()
+    table["ipydguuid", ""] = 0
+    return table
 
 
 def _width(header: tuple[str, str], cells: pd.Series) -> int:

@@ -1,5 +1,6 @@
 """What lets a view stand alone as well as inside a dashboard."""
 
+from collections.abc import Callable
 from typing import Any
 
 import ipywidgets as w
@@ -12,18 +13,19 @@ from ipsens_widgets.widgets.status import Status
 class View(Panel):
     """A view of ``source``: a `State` to share, or anything that `analyze` takes.
 
-    A ``bare`` view leaves the styles, the progress line and the errors to the dashboard that holds it.
+    It comes with the controls that it needs and a line for progress and errors, unless ``controls`` is False.
     """
 
     style_class = ""
+    controls: tuple[Callable[[State], w.Widget], ...] = ()
 
-    def __init__(self, source: Any, *, bare: bool = False) -> None:
+    def __init__(self, source: Any, *, controls: bool = True) -> None:
         self._owns_state = not isinstance(source, State)
         state = State(source) if self._owns_state else source
-        super().__init__(state, f"view {self.style_class}" + ("" if bare else " root"))
+        super().__init__(state, f"root view {self.style_class}")
         with state.lock:
-            parts = self.build(alone=not bare)
-            self.start(*parts) if bare else self.start(stylesheet(), *parts, Status(state))
+            above = [control(state) for control in (*self.controls, Status)] if controls else []
+            self.start(stylesheet(), *above, *self.build(alone=controls))
             if self.needs:
                 state.refresh()
 
