@@ -13,7 +13,11 @@ _COSTLY_CORRECTORS = 4
 _DAMPING = 0.95
 _CLOSE = 0.7  # a Newton step that changes no slack or multiplier by more than this share is taken in full
 _PROBES = 3
-_INTERIOR_REACH = 1.05
+_FEW_PAIRS = 300
+_PROBE_DAMPING = 0.95
+_INTERIOR_REACH = 1.5
+_NEAR = 30.0  # centring starts within this factor of µ
+_ARRIVAL_STEPS = 50
 DEBUG = False
 
 
@@ -68,9 +72,14 @@ def _corrected(stepper: Stepper, mu: float, products: Floats, shift: Sides) -> M
     return stepper.refined(move)
 
 
-def find_interior(stepper: Stepper, at: Iterate, rate: Sides) -> Sides:
-    """The rates, with 0 for a side that has a strict interior: one whose shift a full Newton step can remove."""
-    for _ in range(_PROBES):
+def find_interior(stepper: Stepper, at: Iterate, rate: Sides, advance: Callable[[int], None]) -> Sides:
+    """The rates, with 0 for a side that has a strict interior: one whose shift a Newton step removes with ease.
+
+    Each try that fails cuts the shifts at the same µ, to reveal an interior that is thinner.
+    """
+    mu = at.mu
+    for _ in range(_PROBES if at.x.size > _FEW_PAIRS else 2 * _PROBES):
+        advance(1)
         stepper.linearise(at)
         move = None
         while move is None:
@@ -79,18 +88,26 @@ def find_interior(stepper: Stepper, at: Iterate, rate: Sides) -> Sides:
         rate = Sides(*(0.0 if reach > _INTERIOR_REACH else r for r, reach in zip(rate, move.reach, strict=True)))
         if not any(rate):
             break
-        at = stepper.take(move, move.lengths(0.9))
+        move = stepper.move(mu, _NO_SHIFT)
+        at = stepper.take(move, move.lengths(_PROBE_DAMPING))
     return rate
 
 
-def centre(
-    stepper: Stepper, at: Iterate, mu: float, rate: Sides, tolerance: float, limit: int, advance: Callable[[int], None]
+def arrive(
+    stepper: Stepper, at: Iterate, mu: float, rate: Sides, tolerance: float, advance: Callable[[int], None]
 ) -> Iterate:
-    """The point of the path at µ, from an iterate nearby. The stepper is left there."""
+    """The point of the path at µ, or the best try at it. The stepper is left there."""
+    for _ in range(_ARRIVAL_STEPS):
+        if at.mu < _NEAR * mu:
+            break
+        advance(1)
+        at, rate = descend(stepper, at, rate, mu)
     shift = _shift(rate, mu)
     stepper.follow(at)
     last, pivoted = np.inf, False
-    for _ in range(limit):
+    for _ in range(_ARRIVAL_STEPS):
+        if stepper.at.mu > 10 * _NEAR * mu:  # diverging, as it does once µ is below rounding
+            break
         advance(1)
         stepper.refactorise(pivoted)
         move = stepper.move(mu, shift)

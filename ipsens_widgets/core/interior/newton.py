@@ -8,13 +8,12 @@ import threading
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
 from ipsens_widgets.core.form import Direction, Floats, Indices, Kind, Mask
 from ipsens_widgets.core.interior.pivoted import dividing_level
 from ipsens_widgets.core.interior.point import Point
 from ipsens_widgets.core.interior.problem import Breakdown, Problem
-from ipsens_widgets.core.interior.response import Response
+from ipsens_widgets.core.interior.response import Response, stacked
 from ipsens_widgets.core.interior.sweep import Sweep
 from ipsens_widgets.core.interior.tolerances import InteriorTolerances
 
@@ -62,25 +61,13 @@ class NewtonSystem:
         """The bound on the user's t for a unit move of each of these parameters, as in `Form.direction`."""
         p, form = self._problem, self._problem.form
         index = np.asarray(index, dtype=np.intp)
-        rate, size = form.rate(kind, index), form.n + form.m
-        moved = np.column_stack(
-            [
-                np.isfinite(form.lo[index]) & (kind in ("rhs", "lower")),
-                np.isfinite(form.up[index]) & (kind in ("rhs", "upper")),
-                ~form.fixed[index] & (kind == "cost"),
-            ]
-        )
         blocked = self._blocked(kind, index)
-        todo = np.flatnonzero(moved.any(axis=1) & ~blocked)
         largest = np.where(blocked, np.inf, 0.0)
         with np.errstate(all="ignore"):
-            if todo.size and p.pairs:
-                column, part = np.nonzero(moved[todo])
-                entries = (np.ones(column.size), (part * size + index[todo][column], column))
-                changes = sparse.csc_array(entries, shape=(3 * size, todo.size))
+            if p.pairs and not blocked.all():
                 sweep = self._prepared()
-                largest[todo] = sweep.largest(changes, kind == "cost") if sweep else np.nan
-            return 1 / (largest * np.abs(rate))
+                largest[~blocked] = sweep.largest(kind, index[~blocked]) if sweep else np.nan
+            return 1 / (largest * np.abs(form.rate(kind, index)))
 
     def _blocked(self, kind: Kind, index: Indices) -> Mask:
         """Whether no Newton step absorbs a move of each parameter."""
@@ -131,7 +118,7 @@ class NewtonSystem:
     def _respond(self, direction: Direction) -> tuple[Floats, Floats, Floats]:
         """dx/x, dz and dy per unit of t. The last answer is kept, since a slider asks again for every t."""
         p, form = self._problem, self._problem.form
-        change = np.concatenate([direction.lo, direction.up, direction.cost * ~form.fixed])
+        change = stacked(form, direction)
         last = self._last
         if last is not None and np.array_equal(last[0], change):
             return last[1]

@@ -14,7 +14,7 @@ from scipy import sparse
 from ipsens_widgets.core.form import Floats
 from ipsens_widgets.core.interior.problem import Breakdown, Problem
 
-_REGULARISATION = 2e-15
+_REGULARISATION = 5e-16
 _BORDER_REGULARISATION = 1e-10  # for a row that only dense columns meet
 _MOST_TERMS = 3_000_000
 

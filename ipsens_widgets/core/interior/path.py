@@ -5,36 +5,37 @@ off one of its stored iterates, so the answer does not depend on what was asked 
 """
 
 import threading
-from collections import OrderedDict
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cached_property
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
 from ipsens_widgets import progress
 from ipsens_widgets.core.form import Form
 from ipsens_widgets.core.interior import method
-
 from ipsens_widgets.core.interior.newton import NewtonSystem
 from ipsens_widgets.core.interior.point import Point
 from ipsens_widgets.core.interior.problem import Breakdown, Problem
 from ipsens_widgets.core.interior.steps import Iterate, Sides, Stepper
 from ipsens_widgets.core.interior.tolerances import InteriorTolerances
+from ipsens_widgets.core.recent import Recent
 
-_Key = TypeVar("_Key")
-_Value = TypeVar("_Value")
 Advance = Callable[[int], None]
 
-_SPACING = 4.0  # the fall in µ between stored iterates
-_DECISION_GAP = 1e-4  # where the trunk looks for a strict interior
-_RETREAT = 30.0
-_CACHED_NUMBERS = 4_000_000
+_LARGE = 30_000  # rows and variables, above which less is kept in memory
+_DECISION_GAP = 1e-4  # the relative gap at which the trunk looks for a strict interior
+_BRANCHING = 1000.0  # a request leaves the trunk within this factor of its µ
+_PATIENCE = 40  # steps without a fall in µ that end the trunk
+_RETREAT = 100.0
+_MU_RANGE = (1e-30, 1e30)  # in the form's units
+_GAP_ERROR = 1e-3
 
 
 class _Stage(NamedTuple):
     at: Iterate
-    rate: Sides
+    rate: Sides  # the shifts per unit of µ
 
 
 class CentralPath:
@@ -42,101 +43,101 @@ class CentralPath:
 
     def __init__(self, form: Form, objective: float, tolerances: InteriorTolerances) -> None:
         self._form, self._objective, self._tolerances = form, objective, tolerances
+        held = float(form.cost[form.fixed] @ form.lo[form.fixed])
+        self._optimum = (objective - form.constant) / form.worth - held  # that of `Problem`
+        large = form.n + form.m > _LARGE
+        self._spacing = 30.0 if large else 3.0  # the fall in µ between stored iterates
+        self._points: Recent[Point] = Recent(8 if large else 48)
+        self._systems: Recent[NewtonSystem] = Recent(1 if large else 4)
         self._lock = threading.RLock()
         self._stored: list[_Stage] = []
         self._head: _Stage | None = None
-        self._steps_left = tolerances.interior_iterations
-        self._rate: Sides | None = None
-        self._points: OrderedDict[float, Point] = OrderedDict()
-        self._systems: OrderedDict[Point, NewtonSystem] = OrderedDict()
+        self._steps_left, self._idle = int(tolerances.interior_iterations), 0
+        self._rate: Sides | None = None  # 0 for a side with a strict interior, once that is known
 
     def point(self, tolerance: float = 1e-8, mu: float | None = None) -> Point:
         """The point at this µ, or else the one whose gap is this share of 1 + |objective|."""
-        asked = tolerance if mu is None else mu
+        name, asked = ("tolerance", tolerance) if mu is None else ("mu", mu)
         if not 0 < asked < np.inf:
-            raise ValueError(f"The tolerance and mu must be positive and finite, not {asked}. Try tolerance=1e-8.")
+            raise ValueError(f"{name} is {asked!r}. Give a positive number, such as 1e-8.")
         with self._lock:
-            if mu is None:
-                mu = tolerance * (1 + abs(self._objective)) / max(self._problem.pairs, 1)
-            room = int(np.clip(_CACHED_NUMBERS // (4 * (self._form.n + self._form.m) + 1), 3, 64))
-            return _recall(self._points, mu, self._find, room)
+            target = tolerance * (1 + abs(self._objective)) / max(self._problem.pairs, 1) if mu is None else mu
+            return self._points.get(target, lambda: self._find(target / abs(self._form.worth)))
 
     def newton(self, point: Point) -> NewtonSystem:
         """The factorised Newton system at a point."""
         with self._lock:
-            room = 4 if self._problem.n < 20_000 else 2
-            return _recall(self._systems, point, lambda at: NewtonSystem(self._problem, at, self._tolerances), room)
+            return self._systems.get(point, lambda: NewtonSystem(self._problem, point, self._tolerances))
 
     @cached_property
     def _problem(self) -> Problem:
         return Problem(self._form, self._tolerances.interior_zero)
 
     @cached_property
-    def _optimum(self) -> float:
-        """The optimal c·z of the problem."""
-        form = self._form
-        return (self._objective - form.constant) / form.worth - float(form.cost[form.fixed] @ form.lo[form.fixed])
-
-    @cached_property
     def _stepper(self) -> Stepper:
         return Stepper(self._problem, self._optimum)
 
-    def _find(self, mu: float) -> Point:
-        mu /= abs(self._form.worth)
+    def _find(self, asked: float) -> Point:
+        """The point at this µ of the form, or the nearest that can be reached."""
         with progress.task("Interior-point iterations") as advance, np.errstate(all="ignore"):
             start = self._stepper.start
             if not self._problem.pairs:
                 return self._publish(start, True)
-            at, asked = self._branch(mu, advance), mu
-            while at is None and mu < start.mu:
-                mu = max(_RETREAT * mu, self._stored[-1].at.mu)
-                at = self._branch(mu, advance)
-            return self._publish(at or start, at is not None and mu == asked)
-
-    def _extend(self, mu: float, advance: Advance) -> None:
-        """Run the trunk until it has stored an iterate below µ and knows which sides have a strict interior."""
-        stepper = self._stepper
-        if self._head is None:
-            self._head = _Stage(stepper.start, Sides(1 / stepper.start.mu, 1 / stepper.start.mu))
-            self._stored.append(self._head)
-        decision = _DECISION_GAP * (1 + abs(self._optimum)) / self._problem.pairs
-        while self._steps_left and (self._rate is None or self._stored[-1].at.mu > mu):
-            advance(1)
-            at, rate = self._head
+            mu = float(np.clip(asked, *_MU_RANGE))
             try:
-                if self._rate is None and at.mu < decision:
-                    self._rate = method.find_interior(stepper, at, rate)
-                    self._head = _Stage(at, self._rate)
-                    continue
-                self._head = _Stage(*method.descend(stepper, at, rate))
+                while True:
+                    stage = self._stage_above(mu, advance)
+                    at = self._branch(stage, mu, advance)
+                    if at is not None:
+                        return self._publish(at, mu == asked)
+                    if start.mu / _RETREAT <= mu <= start.mu * _RETREAT:
+                        return self._publish(self._stage_above(asked, advance).at, False)
+                    mu = max(mu * _RETREAT, stage.at.mu / _BRANCHING) if mu < start.mu else mu / _RETREAT
+            finally:
+                self._stepper.release()
+
+    def _stage_above(self, mu: float, advance: Advance) -> _Stage:
+        """The first stored iterate within reach of µ, or the last there will ever be."""
+        if self._head is None:
+            start = self._stepper.start
+            self._head = _Stage(start, Sides(1 / start.mu, 1 / start.mu))
+            self._stored.append(self._head)
+        while self._steps_left > 0 and (self._rate is None or self._stored[-1].at.mu > _BRANCHING * mu):
+            advance(1)
+            try:
+                self._head = self._extend(*self._head, advance)
             except Breakdown:
                 self._steps_left = 0
-                break
-            self._steps_left -= 1
-            if self._head.at.mu * _SPACING < self._stored[-1].at.mu:
-                self._stored.append(self._head)
-        if self._rate is None:
-            self._rate = self._head.rate
+        return next((stage for stage in self._stored if stage.at.mu <= _BRANCHING * mu), self._stored[-1])
 
-    def _branch(self, mu: float, advance: Advance) -> Iterate | None:
-        """The point at µ, in the form's units, if it can be reached."""
+    def _extend(self, at: Iterate, rate: Sides, advance: Advance) -> _Stage:
+        decision = _DECISION_GAP * (1 + abs(self._optimum)) / self._problem.pairs
+        if self._rate is None and at.mu < decision:
+            self._rate = method.find_interior(self._stepper, at, rate, advance)
+            return _Stage(at, self._rate)
+        head = _Stage(*method.descend(self._stepper, at, rate, decision / 10 if self._rate is None else 0.0))
+        self._steps_left, self._idle = self._steps_left - 1, self._idle + 1
+        if head.at.mu * self._spacing < self._stored[-1].at.mu:
+            self._stored.append(head)
+            self._idle = 0
+        elif self._idle > _PATIENCE:
+            self._steps_left = 0
+        return head
+
+    def _branch(self, stage: _Stage, mu: float, advance: Advance) -> Iterate | None:
+        """The point at µ, if it can be reached from this stage."""
         stepper, tolerances = self._stepper, self._tolerances
-        self._extend(1000 * mu, advance)
-        assert self._rate is not None
-        at, rate = next((stage for stage in self._stored if stage.at.mu <= 1000 * mu), self._stored[-1])
-        rate = Sides(min(rate.primal, self._rate.primal), min(rate.dual, self._rate.dual))
-        try:
-            for _ in range(tolerances.interior_iterations):
-                if at.mu < 30 * mu:
-                    break
-                advance(1)
-                at, rate = method.descend(stepper, at, rate, mu)
-            at = method.centre(stepper, at, mu, rate, tolerances.interior_centring, 40, advance)
-        except Breakdown:
+        if stage.at.mu > _BRANCHING * mu:
             return None
-        products = at.x * at.s
-        centred = products.min() >= tolerances.interior_gamma * mu and abs(at.mu / mu - 1) < 1e-3
-        return at if centred else None
+        decided = Sides(*map(min, stage.rate, self._rate or stage.rate))
+        # A very thin interior can be out of reach, and then the shifted path has to do.
+        for rate in dict.fromkeys([decided, stage.rate]):
+            with suppress(Breakdown):
+                at = method.arrive(stepper, stage.at, mu, rate, tolerances.interior_centring, advance)
+                centred = stepper.products.min() >= tolerances.interior_gamma * at.mu
+                if centred and abs(at.mu / mu - 1) <= _GAP_ERROR and stepper.error <= tolerances.interior_residual:
+                    return at
+        return None
 
     def _publish(self, at: Iterate, reached: bool) -> Point:
         problem, form = self._problem, self._form
@@ -144,12 +145,3 @@ class CentralPath:
         x, s = at.x * scale, at.s * abs(form.worth) / scale
         z, y = problem.expand(at.z, at.y)
         return Point(z, y, problem.index, problem.is_upper, x, s, float(x @ s) / (1 + abs(self._objective)), reached)
-
-
-def _recall(cache: OrderedDict[_Key, _Value], key: _Key, make: Callable[[_Key], _Value], room: int) -> _Value:
-    if key not in cache:
-        while len(cache) >= room:
-            cache.popitem(last=False)
-        cache[key] = make(key)
-    cache.move_to_end(key)
-    return cache[key]

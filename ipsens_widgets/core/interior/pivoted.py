@@ -27,17 +27,17 @@ class PivotedSystem:
     def __init__(self, problem: Problem, H: Floats, level: float) -> None:
         n, m = problem.n, problem.m
         self._n = n
-        self.eliminated = (H > level) & ~problem.is_dense
-        kept = np.flatnonzero(~self.eliminated)
+        eliminated = (H > level) & ~problem.is_dense
+        kept = np.flatnonzero(~eliminated)
         k, size = kept.size, kept.size + m
-        inverse = np.divide(1.0, H, out=np.zeros(n), where=self.eliminated)
+        inverse = np.divide(1.0, H, out=np.zeros(n), where=eliminated)
         self.direct = np.concatenate([-inverse, np.zeros(m)])
 
         # The unknowns are dz_k·√level and dy/√level, so that pivoting compares H/level with the entries of C.
         root = 2.0 ** np.round(np.log2(level) / 2)
         Ct = problem.Ct
         column = np.repeat(np.arange(n), np.diff(Ct.indptr))
-        gone = self.eliminated[column]
+        gone = eliminated[column]
         row, weighted = Ct.indices + k, Ct.data * (root * inverse)[column]
         self.expand = _assemble(
             (n + m, size),
@@ -45,9 +45,9 @@ class PivotedSystem:
             (kept, np.arange(k), np.full(k, 1 / root)),
             (np.arange(n, n + m), np.arange(k, size), np.full(m, root)),
         ).tocsr()
-        self.reduce = self.expand.T
+        self._reduce = self.expand.T
         product = (problem.C @ sparse.csr_array((root * weighted, Ct.indices, Ct.indptr), shape=Ct.shape)).tocoo()
-        place = (np.cumsum(~self.eliminated) - 1)[column[~gone]]
+        place = (np.cumsum(~eliminated) - 1)[column[~gone]]
         matrix = _assemble(
             (size, size),
             (np.arange(k), np.arange(k), -H[kept] / root**2),
@@ -62,11 +62,11 @@ class PivotedSystem:
         except RuntimeError as error:
             raise Breakdown from error
 
-    def solve_stacked(self, F: Floats) -> Floats:
-        return self.expand @ self.factors.solve(self.reduce @ F) + self.direct * F
+    def solve_columns(self, F: Floats) -> Floats:
+        return self.expand @ self.factors.solve(self._reduce @ F) + self.direct[:, None] * F
 
     def solve(self, f: Floats, g: Floats) -> tuple[Floats, Floats]:
-        solution = self.solve_stacked(np.concatenate([f, g]))
+        solution = self.solve_columns(np.concatenate([f, g])[:, None])[:, 0]
         return solution[: self._n], solution[self._n :]
 
 

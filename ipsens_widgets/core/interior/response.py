@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from scipy import sparse
 
-from ipsens_widgets.core.form import Floats, Mask
+from ipsens_widgets.core.form import Direction, Floats, Form, Mask
 from ipsens_widgets.core.interior import exact
 from ipsens_widgets.core.interior.pivoted import PivotedSystem
 from ipsens_widgets.core.interior.problem import Problem
@@ -20,6 +20,11 @@ from ipsens_widgets.core.interior.triangular import BlockSolver
 _REFINEMENTS = 8
 
 Columns = TypeVar("Columns", Floats, sparse.sparray)
+
+
+def stacked(form: Form, direction: Direction) -> Floats:
+    """A direction as a change. The cost of a fixed entry only adds a constant to the objective."""
+    return np.concatenate([direction.lo, direction.up, direction.cost * ~form.fixed])
 
 
 class Answer(NamedTuple):
@@ -56,7 +61,7 @@ class Response:
 
     @cached_property
     def blocks(self) -> BlockSolver:
-        return BlockSolver(self.system.factors)
+        return BlockSolver(self.system.factors, self.system.expand)
 
     @cached_property
     def _exact(self) -> exact.Residuals:
@@ -107,9 +112,10 @@ class Response:
 
     def solve(self, rhs: Floats, many: bool) -> Floats:
         """``many`` prepares the factors for blocks, which pays off over many calls."""
-        system = self.system
-        solve = self.blocks.solve if many else system.factors.solve
-        return system.expand @ solve(system.reduce @ rhs) + system.direct[:, None] * rhs
+        if not many:
+            return self.system.solve_columns(rhs)
+        blocks = self.blocks
+        return blocks.exit @ blocks.substitute(blocks.entry @ rhs) + self.system.direct[:, None] * rhs
 
     def correction(self, solution: Floats, rhs: Floats, many: bool) -> Floats:
         return self.solve(self._exact.of(solution, rhs), many)

@@ -17,7 +17,6 @@ from ipsens_widgets.core.interior.pivoted import PivotedSystem, dividing_level
 from ipsens_widgets.core.interior.problem import Breakdown, Problem
 
 _EPS = float(np.finfo(float).eps)
-_NEGLIGIBLE = 1e-6  # a residual below this share of the smallest slack or multiplier changes no bound
 _SOLVE_ERROR = 0.05  # the share of a small slack by which the normal equations may miss a row
 _REFINEMENTS = 3
 _FREE_REACH = 30.0
@@ -85,6 +84,9 @@ class Stepper:
             self._factors = PivotedSystem(p, weights, 1.0)
         z = z + self._factors.solve(np.zeros(p.n), p.b - p.C @ z)[0]
         y = self._factors.solve(p.c, np.zeros(p.m))[1]
+        if not p.pairs:
+            self.start = Iterate(z, y, np.zeros(0), np.zeros(0), Sides(0.0, 0.0))
+            return
         slack, d = p.to_pairs(z) - p.e, p.to_pairs(p.c - p.Ct @ y)
         boxed = np.bincount(p.owner)[p.owner] == 2
         multiplier = np.where(boxed, np.maximum(d, 0.0), d)
@@ -131,10 +133,10 @@ class Stepper:
             float((residual / (1 + terms)).max(initial=0.0))
             for residual, terms in ((rows, row_terms), (slacks, slack_terms), (duals, dual_terms))
         )
-        primal = (rows <= self._row_rounding * row_terms + _NEGLIGIBLE * at.x.min()).all() and (
-            slacks <= 4 * _EPS * slack_terms + _NEGLIGIBLE * at.x
+        primal = (rows <= self._row_rounding * row_terms + _negligible(at.x.min())).all() and (
+            slacks <= 4 * _EPS * slack_terms + _negligible(at.x)
         ).all()
-        dual = (duals <= self._column_rounding * dual_terms + _NEGLIGIBLE * at.s.min()).all()
+        dual = (duals <= self._column_rounding * dual_terms + _negligible(at.s.min())).all()
         if primal:
             self._rows[:], self._slacks[:] = 0.0, 0.0
         if dual:
@@ -157,8 +159,12 @@ class Stepper:
                 pass
         count("lu")
         self.follow(replace(at, pivoted=True))
-        self._factors = self._normal  # frees the last LU before the next is made
+        self.release()
         self._factors = PivotedSystem(p, self._H, dividing_level(at.x, at.s))
+
+    def release(self) -> None:
+        """Free the LU factors."""
+        self._factors = self._normal
 
     def move(self, products: Floats | float, shift: Sides) -> Move:
         """The Newton direction that aims at these products x·s and shifts."""
@@ -211,3 +217,8 @@ class Stepper:
         if not 0 < new.mu < np.inf:
             raise Breakdown
         return new
+
+
+def _negligible(values: Floats) -> Floats:
+    """A residual this small changes no bound, and does not show in the user's constraints."""
+    return np.minimum(1e-6 * values, 1e-13)

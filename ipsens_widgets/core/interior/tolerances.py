@@ -7,7 +7,7 @@ from dataclasses import dataclass
 class InteriorTolerances:
     """Tolerances of the interior-point method. All apply to the scaled model."""
 
-    interior_centring: float = 1e-6
+    interior_centring: float = 1e-7
     """Centring stops once every product x·s is within this share of µ."""
     interior_gamma: float = 0.5
     """A point whose γ is below this does not count as reached."""

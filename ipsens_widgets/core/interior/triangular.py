@@ -14,25 +14,33 @@ from ipsens_widgets.core.form import Floats
 
 
 class BlockSolver:
-    """Solves with SuperLU's factors. No column of the result depends on the other columns, even by rounding."""
+    """``exit @ substitute(entry @ F)`` is ``expand @ factors.solve(expand.T @ F)``.
 
-    def __init__(self, factors: SuperLU) -> None:
+    No column of the result depends on the other columns, even by rounding.
+    """
+
+    def __init__(self, factors: SuperLU, expand: sparse.csr_array) -> None:
         self._factors = factors
-        size = factors.shape[0]
-        L, U = factors.L.tocsr(), factors.U.tocsr()
+        self._fast = kernel_works()
+        if not self._fast:
+            self.entry, self.exit = sparse.csr_array(expand.T), expand
+            return
+        last = factors.shape[0] - 1
+        L, U = factors.L, factors.U
         pivots = U.diagonal()
-        self._forward = _off_diagonal(L.data, L.indices, L.indptr)
+        self._forward = _strict(L.data, L.indices, L.indptr)
         # With its rows and columns in reverse, U is lower triangular too.
         unit = U.data / np.repeat(pivots, np.diff(U.indptr))
-        self._backward = _off_diagonal(unit[::-1], size - 1 - U.indices[::-1], U.nnz - U.indptr[::-1])
-        self._pivots = pivots[::-1, None].copy()
-        self._gather, self._scatter = np.argsort(factors.perm_r), size - 1 - factors.perm_c
+        self._backward = _strict(unit[::-1], last - U.indices[::-1], U.nnz - U.indptr[::-1])
+        into, out_of = factors.perm_r[expand.indices], factors.perm_c[expand.indices]
+        self.entry = sparse.csc_array((expand.data, into, expand.indptr), shape=expand.shape[::-1]).tocsr()
+        self.exit = sparse.csr_array((expand.data / pivots[out_of], last - out_of, expand.indptr), shape=expand.shape)
 
-    def solve(self, rhs: Floats) -> Floats:
-        if not kernel_works():
-            return np.column_stack([self._factors.solve(column) for column in rhs.T])
-        halfway = _substitute(self._forward, rhs.take(self._gather, axis=0))
-        return _substitute(self._backward, halfway[::-1] / self._pivots).take(self._scatter, axis=0)
+    def substitute(self, block: Floats) -> Floats:
+        """Overwrites the block."""
+        if not self._fast:
+            return np.column_stack([self._factors.solve(column) for column in block.T])
+        return _substitute(self._backward, _substitute(self._forward, block)[::-1])
 
 
 @cache
@@ -44,17 +52,17 @@ def kernel_works() -> bool:
         return False
 
 
-def _off_diagonal(values: Floats, columns: np.ndarray, starts: np.ndarray) -> sparse.csr_array:
-    """I − T, for a triangle T with a unit diagonal."""
+def _strict(values: Floats, rows: np.ndarray, starts: np.ndarray) -> sparse.csr_array:
+    """I − T, for a triangle T with a unit diagonal that is given column by column."""
     size = starts.size - 1
-    values = np.where(columns == np.repeat(np.arange(size), np.diff(starts)), 0.0, -values)
-    matrix = sparse.csr_array((values, columns.copy(), starts.copy()), shape=(size, size))
+    matrix = sparse.csc_array((-values, rows, starts), shape=(size, size)).tocsr()
+    matrix.data[matrix.indptr[1:] - 1] = 0.0
     matrix.eliminate_zeros()
     return matrix
 
 
 def _substitute(strict: sparse.csr_array, block: Floats) -> Floats:
-    """(I − strict)⁻¹ block, overwriting the block."""
+    """(I − strict)⁻¹ block."""
     from scipy.sparse._sparsetools import csr_matvecs
 
     flat = np.ascontiguousarray(block).reshape(-1)
