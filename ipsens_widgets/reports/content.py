@@ -32,9 +32,11 @@ GLOSSARY = {
     "Best value": "The variable's optimal value once its coefficient has moved. It is the coefficient's price.",
     "Holds for": "How large the rise or the fall can be at that price, with all other data unchanged.",
     "Reduced cost": "The price of moving a variable off its bound.",
-    "∞, infeasible, unbounded": "There is no limit; any such change leaves no possible plan; any such change lets "
-    "the objective improve without end.",
+    "∞": "No limit.",
+    "infeasible": "Any such change leaves no possible plan.",
+    "unbounded": "Any such change lets the objective improve without end.",
 }
+BOLD_MEANING = "The true figures that the solver misses are in bold."
 
 
 class Content:
@@ -67,12 +69,12 @@ class Content:
         best = f"The {'maximum' if self.model.maximize else 'minimum'} is {figure(self.objective, 10)}."
         total, doubtful = self._counts.total(), self._counts["uncertain"]
         misleading = total - doubtful - self._counts["exact"]
-        lines = f"{total:,} line{'s' * (total != 1)}"
-        verdict = f"The solver's report misleads on {misleading:,} of its {lines}."
+        if misleading:
+            verdict = f"The solver's report misleads on {misleading:,} of its {_lines(total)}."
+        else:
+            verdict = f"The solver's report is right on every line{' that could be checked' * bool(doubtful)}."
         if doubtful:
-            verdict += f" Another {doubtful:,} could not be checked."
-        elif not misleading:
-            verdict = "The solver's report is right on every line."
+            verdict += f" {_lines(doubtful)} could not be checked in full."
         return [f"{best} {self._uniqueness}", verdict]
 
     @property
@@ -93,6 +95,10 @@ class Content:
                 limit = f" ({line['sense']} {figure(line['bound'])})" if table is self.bounds else ""
                 found.append((gaps[place], visible(line.name) + limit, _two_prices(line)))
         return [(name, words) for _, name, words in sorted(found, key=lambda each: -each[0])[:_FINDINGS]]
+
+
+def _lines(count: int) -> str:
+    return f"{count:,} line{'s' * (count != 1)}"
 
 
 def _uniqueness(analysis: Analysis) -> str:

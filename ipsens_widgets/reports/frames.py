@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ipsens_widgets.analysis import Analysis
+from ipsens_widgets.analysis.doubts import warn
 from ipsens_widgets.core.form import Kind
 from ipsens_widgets.errors import ModelError
 
@@ -14,6 +15,7 @@ def variables(analysis: Analysis) -> pd.DataFrame:
     frame = _frame(ranges, final_value=solution["value"], reduced_cost=reported, coefficient=ranges["value"])
     frame.insert(frame.columns.get_loc("slope_right"), "true_reduced_cost", true)
     frame["misleading"] |= differ(reported, true, analysis.tolerances.agreement)
+    frame["verdict"] = frame["verdict"].mask(true.isna() & ~frame["misleading"], "uncertain")
     return frame
 
 
@@ -79,7 +81,8 @@ def _true_reduced_costs(analysis: Analysis, ranges: pd.DataFrame) -> pd.Series:
     """
     try:
         status = analysis.partition.loc["variable", "status"].to_numpy()
-    except ModelError:
+    except ModelError as error:
+        warn(f"The report's true reduced costs are NaN. {error}")
         return pd.Series(np.nan, ranges.index)
     falling_tempts = (status == "lower") != analysis.model.maximize
     on_bound = -ranges["linear_lo"].where(falling_tempts, ranges["linear_hi"]) + 0.0

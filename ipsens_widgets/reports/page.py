@@ -3,10 +3,10 @@
 from html import escape
 from importlib.resources import files
 
-from ipsens_widgets.reports.content import GLOSSARY, Content
+from ipsens_widgets.reports.content import BOLD_MEANING, GLOSSARY, Content
 from ipsens_widgets.reports.table import MARKS, Line, Table
 
-_BRIEF_LINES = 20
+_BRIEF_LINES = 15
 _PAGE = """<!DOCTYPE html>
 <html lang="en">
 <head>
@@ -50,7 +50,8 @@ def _report(content: Content, most: int | None) -> str:
         f"{_heading('Where one price is not enough')}<ul>{''.join(findings)}</ul>" if findings else "",
         '<label><input type="checkbox"> Hide the exact lines</label>' if can_filter else "",
         *(_table(table, most) for table in content.tables),
-        f"<details{' open' * in_full}><summary>How to read this</summary><dl>{''.join(glossary)}</dl></details>",
+        f"<details{' open' * in_full}><summary>How to read this</summary><dl>{''.join(glossary)}</dl>",
+        f"<p>{BOLD_MEANING}</p></details>",
         "</div>",
     ]
     return "\n".join(filter(None, parts))
@@ -68,7 +69,7 @@ def _heading(title: str, aside: str = "") -> str:
 def _table(table: Table, most: int | None) -> str:
     previous = ["", *(column.group for column in table.columns)]
     classes = [
-        ["ips-text"] * column.is_text + ["ips-edge"] * (column.group != before)
+        ["ips-left"] * column.on_left + ["ips-edge"] * (column.group != before)
         for column, before in zip(table.columns, previous, strict=False)
     ]
     groups = [_tag("th", escape(name), ["ips-edge"] * bool(name), f' colspan="{span}"') for name, span in table.groups]
@@ -81,7 +82,7 @@ def _table(table: Table, most: int | None) -> str:
     ]
     if most is not None and len(table.frame) > most:
         parts.append(
-            f'<p class="ips-aside">{most} of {len(table.frame):,} lines, the misleading ones by preference. '
+            f'<p class="ips-aside">Only {most} of {len(table.frame):,} lines, with misleading ones chosen first. '
             f'<code>report.{table.title.lower()}</code> and <code>report.save("report.xlsx")</code> have them all.</p>'
         )
     return "\n".join(parts)

@@ -33,8 +33,8 @@ class Column(NamedTuple):
     answers: str | None = None
 
     @property
-    def is_text(self) -> bool:
-        return self.key in ("name", "sense", "mark")
+    def on_left(self) -> bool:
+        return self.key in ("name", "mark")
 
 
 class Line(NamedTuple):
@@ -70,7 +70,7 @@ VARIABLES = _columns(
     "final_value",
     Column("true_reduced_cost", "Truth", "Reduced cost", "reduced_cost"),
 )
-CONSTRAINTS = _columns({"shadow_price": "Shadow price", "sense": "Sense", "rhs": "Right-hand side"}, "shadow_price")
+CONSTRAINTS = _columns({"shadow_price": "Shadow price", "sense": "Sense", "rhs": "R.H. side"}, "shadow_price")
 BOUNDS = _columns({"shadow_price": "Shadow price", "sense": "Sense", "bound": "Bound"}, "shadow_price")
 
 

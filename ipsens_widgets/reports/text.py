@@ -36,7 +36,7 @@ def _table(table: Table) -> str:
     rows = [list(upper), list(lower), *(line.texts for line in table.lines())]
     widths = [min(max(map(_width, cells)), _WIDEST_PADDING) for cells in zip(*rows, strict=True)]
     padded = [
-        [_padded(cell, width, column.is_text) for cell, width, column in zip(row, widths, table.columns, strict=True)]
+        [_padded(cell, width, column.on_left) for cell, width, column in zip(row, widths, table.columns, strict=True)]
         for row in rows
     ]
     blocks, start = [], 0

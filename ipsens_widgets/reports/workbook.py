@@ -13,7 +13,7 @@ from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
 
 from ipsens_widgets import progress
-from ipsens_widgets.reports.content import GLOSSARY, Content
+from ipsens_widgets.reports.content import BOLD_MEANING, GLOSSARY, Content
 from ipsens_widgets.reports.table import MARKS, Table
 
 _SHEET_ROWS, _HEADING_ROWS = 1_048_576, 4
@@ -127,7 +127,7 @@ def _summary(sheet: _Sheet, content: Content) -> None:
             entry(name, words)
     heading("The other sheets")
     for table in content.tables:
-        entry(table.title, f"{table.caption}. The true figures that the solver misses are in bold.")
+        entry(table.title, f"{table.caption}.")
     heading("How to read them")
     for term, meaning in GLOSSARY.items():
         entry(term, meaning)
@@ -135,12 +135,12 @@ def _summary(sheet: _Sheet, content: Content) -> None:
 
 def _table(sheet: _Sheet, table: Table, relaxed: bool) -> None:
     longest = max(map(len, table.frame.index))
-    sheet.set_widths([min(max(longest + 3, 12), 60), 16, *[13] * (len(table.columns) - 2)])
+    sheet.set_widths([min(max(longest + 3, 12), 60), 16, *[15] * (len(table.columns) - 2)])
     sheet.add(sheet.cell(table.title + " of the LP relaxation" * relaxed, bold=True, size=14))
-    sheet.add(sheet.cell(table.caption))
+    sheet.add(sheet.cell(f"{table.caption}. {BOLD_MEANING}"))
     groups = [name if place == 0 else "" for name, span in table.groups for place in range(span)]
     looks = [
-        {"align": "left" if column.is_text else "right", "edge": bool(group), "ruled": True}
+        {"align": "left" if column.on_left else "right", "edge": bool(group), "ruled": True}
         for column, group in zip(table.columns, groups, strict=True)
     ]
     heading = {"bold": True, "tint": _HEADING_TINT}
