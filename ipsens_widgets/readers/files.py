@@ -15,10 +15,11 @@ from ipsens_widgets.readers.tables.sources import csv_grid, delimiter_of, workbo
 from ipsens_widgets.readers.text import decode, tidy
 
 _HEAD = 2**20
-_MPS_ROWS = re.compile(r"(?i)(?:\A|\n)[ \t]*+ROWS[ \t]*+\n(?:\*[^\n]*+\n|[ \t]*+\n)*+[ \t]*+(?:\w[ \t]|COLUMNS|\Z)")
+_MPS_ROWS = re.compile(r"\n[ \t]*+(?i:ROWS)[ \t]*+\n(?:\*[^\n]*+\n|[ \t]*+\n)*+[ \t]*+(?:\w[ \t]|(?i:COLUMNS)|\Z)")
 _MPS_START = re.compile(r"(?:\*[^\n]*+\n|[ \t]*+\n)*+ *+(?:NAME|OBJSENSE)(?: [^\n,;\t|]*+)?(?:\n|\Z)")
 _LP_START = re.compile(r"(?im)^[ \t]*+(?:max|min)(?:imi[sz]e|imum)?\b(?! *+[,;|\"])")
-_LP_END = re.compile(r"(?i)\n[ \t]*+end[ \t]*+(?:\n|\\|\Z)|\t\+\t")
+_LP_ROWS = re.compile(r"\n *+(?i:subject to|s\.t\.|st) *+\n")
+_LP_END = re.compile(r"(?i)\n[ \t]*+end[ \t]*+(?:\n|\\|\Z)")
 
 
 def read_bytes(data: bytes, reading: Reading) -> Model:
@@ -40,10 +41,11 @@ def read_text(text: str, reading: Reading) -> Model:
     text = tidy(text)
     if not text or text.isspace():
         raise ModelError("The file or text is empty. Give one that holds a model in LP, MPS or table form.")
-    if _MPS_ROWS.search(text, 0, _HEAD):
+    if _MPS_ROWS.search("\n" + text[:_HEAD]):
         return without_stand_ins(read_mps(text, reading))
-    is_lp = _LP_START.search(text, 0, _HEAD) and _LP_END.search(text)
-    if not is_lp and (delimiter := delimiter_of(text)):
+    is_lp = _LP_START.search(text, 0, _HEAD) and (_LP_END.search(text, len(text) - 1000) or "\t+\t" in text)
+    # A name such as x[a,e,1] holds what would be a sense in a table.
+    if not is_lp and (delimiter := delimiter_of(text, symbols_only=bool(_LP_ROWS.search(text)))):
         return read_table(csv_grid(text, delimiter), reading)
     read = read_mps if not is_lp and _MPS_START.match(text) else read_lp
     return without_stand_ins(read(text, reading))

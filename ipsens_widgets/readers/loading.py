@@ -24,6 +24,7 @@ from ipsens_widgets.readers.tables import read_table
 from ipsens_widgets.readers.tables.sources import frame_grid
 
 _CHUNK = 2**24
+_MOST_WARNINGS = 20
 
 
 class MissingFileError(ModelError, FileNotFoundError):
@@ -58,7 +59,7 @@ def load(source: Any, relax: bool = False, *, maximize: bool | None = None) -> M
         reading.warnings.insert(
             0, f"The model has {found}. This is its LP relaxation, whose prices and ranges need not hold for the model."
         )
-    for message in reading.warnings:
+    for message in reading.warnings[:_MOST_WARNINGS]:
         warnings.warn(message, ModelWarning, stacklevel=_callers_level())
     return model
 

@@ -124,6 +124,16 @@ class Rows:
         self._upper.append(upper)
         self._by_lower.append(by_lower)
 
+    def extend(self, names: list[str], matrix: sparse.csr_array, lower: Floats, upper: Floats) -> None:
+        """Add many rows, none of them ranged."""
+        self.names += names
+        self._starts.frombytes((matrix.indptr[1:].astype(np.int64) + len(self._values)).tobytes())
+        self.columns.frombytes(matrix.indices.astype(np.int64).tobytes())
+        self._values.frombytes(matrix.data.tobytes())
+        self._lower.frombytes(lower.tobytes())
+        self._upper.frombytes(upper.tobytes())
+        self._by_lower.frombytes(bytes(len(names)))
+
     def model(self, variable_names: list[str], objective: tuple[list[int], list[float]], **fields: Any) -> Model:
         """The model with these rows, an objective given as (columns, values), and Model's other fields."""
         shape = (len(self.names), len(variable_names))

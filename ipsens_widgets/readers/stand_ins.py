@@ -17,10 +17,11 @@ _NUMBERS = {"Constant": (1, None), "ONE_VAR_CONSTANT": (1, "c_e_ONE_VAR_CONSTANT
 _GLPK_RANGE = re.compile(r"~r_\d+")
 
 
-def without_stand_ins(model: Model) -> Model:
+def without_stand_ins(model: Model, ranges_only: bool = False) -> Model:
     """The same model with the constants and ranged rows that its stand-in variables stood for."""
     names, A = model.variable_names, model.A
-    suspects = [j for j, name in enumerate(names) if name in _NUMBERS or name.startswith(("Rg", "~r_"))]
+    numbers = () if ranges_only else _NUMBERS
+    suspects = [j for j, name in enumerate(names) if name in numbers or name.startswith(("Rg", "~r_"))]
     if not suspects:
         return model
     kept_rows, kept = np.ones(A.shape[0], dtype=bool), np.ones(A.shape[1], dtype=bool)

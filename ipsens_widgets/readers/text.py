@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 from collections.abc import Iterator
 from itertools import chain
 
@@ -19,6 +20,7 @@ _MARKS = (
 _DECLARED = re.compile(rb"^[\\*] ?ENCODING=([\w-]{1,30})", re.MULTILINE)
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060-\u2064\u202a-\u202e\xad]")
 _WIDE_SPACE = re.compile("[\xa0\u2000-\u200a\u202f\u205f\u3000]")
+_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
 _BLOCK = 2**20
 
 
@@ -43,10 +45,8 @@ def decode(data: bytes, reading: Reading) -> str:
         line = data.count(b"\n", 0, split.start()) + 1
         raise ModelError(f"The file is not UTF-8, and line {line} depends on its encoding. Save it again as UTF-8.")
     reading.guessed_encoding = True
-    try:
-        return data.decode("cp1252")
-    except UnicodeDecodeError:
-        return data.decode("latin-1")
+    # Byte by byte, so that one stray byte does not garble the rest of a UTF-8 file.
+    return data.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252)
 
 
 def _wide_encoding(data: bytes) -> str | None:
@@ -71,21 +71,22 @@ def tidy(text: str) -> str:
     text = text.replace("\v", "\n").replace("\f", " ").replace("\x1a", " ")
     if not text.isascii():
         text = _WIDE_SPACE.sub(" ", _INVISIBLE.sub("", re.sub("[\x85\u2028\u2029]", "\n", text)))
+        text = unicodedata.normalize("NFC", text)  # macOS may spell one accented name in two ways
     if text.count("\n") > limits.MAX_LINES:
         raise ModelError(f"The text is over the limit of {limits.MAX_LINES:,} lines. Check that it is the right file.")
     return text
 
 
+def blocks_of(text: str, start: int = 0, end: int | None = None) -> Iterator[str]:
+    """A stretch of text in blocks of whole lines, so that splitting it takes little memory."""
+    while (cut := text.find("\n", start + _BLOCK, end)) >= 0:
+        yield text[start:cut]
+        start = cut + 1
+    yield text[start:end]
+
+
 def lines_of(text: str, start: int = 0, end: int | None = None) -> Iterator[str]:
-    """The lines of a stretch of text, split a block at a time to keep memory low."""
-
-    def blocks(start: int, end: int) -> Iterator[list[str]]:
-        while (cut := text.find("\n", start + _BLOCK, end)) >= 0:
-            yield text[start:cut].split("\n")
-            start = cut + 1
-        yield text[start:end].split("\n")
-
-    return chain.from_iterable(blocks(start, len(text) if end is None else end))
+    return chain.from_iterable(block.split("\n") for block in blocks_of(text, start, end))
 
 
 def line_at(text: str, number: int) -> str:

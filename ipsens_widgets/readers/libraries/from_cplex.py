@@ -39,9 +39,11 @@ def read(source: Any, reading: Reading) -> Model:
         )
         for name, row, sense, rhs, width in zip(_names(constraints), *fields, strict=True):
             if sense == "R":
-                rows.add_range(name, row.ind, row.val, min(rhs, rhs + width), max(rhs, rhs + width), width >= 0)
+                rows.add_range(
+                    name, list(row.ind), list(row.val), min(rhs, rhs + width), max(rhs, rhs + width), width >= 0
+                )
             else:
-                rows.add(name, row.ind, row.val, {"L": "<=", "G": ">=", "E": "="}[sense], rhs)
+                rows.add(name, list(row.ind), list(row.val), {"L": "<=", "G": ">=", "E": "="}[sense], rhs)
     return rows.model(
         names,
         (list(range(len(names))), source.objective.get_linear()),

@@ -51,4 +51,4 @@ def read(source: Any, reading: Reading) -> Model:
         constant=weight * source.ObjCon,
         name=source.ModelName,
     )
-    return without_stand_ins(model)
+    return without_stand_ins(model, ranges_only=True)

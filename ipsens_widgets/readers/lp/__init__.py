@@ -5,7 +5,7 @@ import re
 from ipsens_widgets.errors import ModelError
 from ipsens_widgets.model import Model
 from ipsens_widgets.readers.lp.parser import LISTS, Parser
-from ipsens_widgets.readers.lp.sections import Section, is_from_program, sections_of, without_comments
+from ipsens_widgets.readers.lp.sections import PART_OF_MODEL, Section, is_from_program, sections_of, without_comments
 from ipsens_widgets.readers.lp.tokens import Lexer
 from ipsens_widgets.readers.lp.typing_slips import check_typing
 from ipsens_widgets.readers.reading import Reading, line_error
@@ -60,9 +60,12 @@ def read_lp(source: str, reading: Reading) -> Model:
 
 
 def _read_after_end(section: Section, parser: Parser) -> None:
-    """Only LINDO's bounds and declarations may follow End; ignoring anything else could lose part of the model."""
+    """LINDO's bounds and declarations, or remarks. Ignoring anything else could lose part of the model."""
+    remarks = []
     for number, line in enumerate(lines_of(section.body), section.line):
-        if not line.strip():
+        if not PART_OF_MODEL.search(line):
+            if line.strip() and not remarks:
+                remarks.append(f"The text after End, from line {number}, is ignored. Start such lines with \\.")
             continue
         lindo = _LINDO.fullmatch(line)
         if not lindo or lindo[2] not in parser.lexer.variables or bool(lindo[3]) != (lindo[1][0] in "sS"):
@@ -75,3 +78,4 @@ def _read_after_end(section: Section, parser: Parser) -> None:
             "sub": ("bounds", f"{lindo[2]} <= {lindo[3]}"),
         }[lindo[1].lower()]
         parser.read(Section(kind, lindo[1], number, body))
+    parser.reading.warnings += remarks

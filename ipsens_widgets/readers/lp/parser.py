@@ -8,6 +8,7 @@ import numpy as np
 from ipsens_widgets.model import INFINITE, Model
 from ipsens_widgets.names import listed, quoted, suggestion
 from ipsens_widgets.readers.lp.expressions import SENSES, Stream, Sum
+from ipsens_widgets.readers.lp.regular import regular_bounds, regular_rows
 from ipsens_widgets.readers.lp.sections import Section, misspelt_keyword
 from ipsens_widgets.readers.lp.statements import Comparison, Declaration, statements
 from ipsens_widgets.readers.lp.tokens import NEWLINE, STOP, Lexer
@@ -15,6 +16,7 @@ from ipsens_widgets.readers.reading import Reading, Rows, line_error, not_linear
 
 Place = tuple[Stream, int]
 
+REGULAR_SIZE = 20_000
 LISTS = ("integer", "binary", "semicontinuous", "free")
 
 
@@ -36,13 +38,14 @@ class Parser:
         self.negative_rows: dict[int, Place] = {}
 
     def read(self, section: Section) -> None:
+        self.maximize |= section.kind == "max"
         if section.kind == "nonlinear":
             if section.body.strip():
                 raise line_error(section.line, section.keyword, not_linear(f"a {quoted(section.keyword)} section"))
         elif section.kind == "sos":
             if section.body.strip():
                 self.reading.found_discrete("special ordered sets", line=section.line)
-        elif section.kind != "cuts":  # cuts only help a search for integers
+        elif section.kind != "cuts" and not self._read_regular(section):  # cuts only help a search for integers
             stream = Stream(section, self.lexer, self.source)
             if section.kind in ("max", "min"):
                 self._read_objective(stream)
@@ -51,8 +54,27 @@ class Parser:
             else:
                 self._read_statements(stream)
 
+    def _read_regular(self, section: Section) -> bool:
+        """Whether the quick way served. Short sections, which people type, get the general parser's extra checks."""
+        body = section.body
+        if len(body) < REGULAR_SIZE:
+            return False
+        if section.kind == "rows" and (rows := regular_rows(body, self.lexer)):
+            self.rows.extend(*rows)
+            self.labels.update(rows.names)
+            return True
+        if section.kind in ("max", "min") and not any(mark in body for mark in "<>=≤≥"):
+            label = "" if ":" in body[:1000] else "objective: "
+            if rows := regular_rows(f"{label}{body} = 0", self.lexer):
+                self.objective = Sum(rows.matrix.indices.tolist(), rows.matrix.data.tolist(), -rows.upper[0])
+                return True
+        is_first_bounds = section.kind == "bounds" and not (self.lower or self.upper)
+        if is_first_bounds and (bounds := regular_bounds(body, self.lexer.variables)):
+            self.lower, self.upper = bounds
+            return True
+        return False
+
     def _read_objective(self, stream: Stream) -> None:
-        self.maximize = stream.section.kind == "max"
         if stream.section.body.lstrip().lower().startswith("multi-objectives"):
             raise stream.error("The model has several objectives. Keep one.")
         if type(stream.peek()) is tuple:
@@ -180,6 +202,9 @@ class Parser:
         is_variable[list(self.declared)] = True
         return model if is_variable.all() else part_of(model, np.ones(len(model.row_names), bool), is_variable)
 
+    def _is_declared(self, column: int) -> bool:
+        return column in self.declared or column in self.lower or column in self.upper
+
     def _check_doubts(self, names: list[str], uses: np.ndarray) -> None:
         """Refuse, or warn about, what the grammar allows but a person is unlikely to mean."""
         warn = self.reading.warnings.append
@@ -187,7 +212,7 @@ class Parser:
             z, (stream, at) = self.objective_name
             raise stream.error(f"{quoted(names[z])} names the objective and is also used in a row. Rename one.", at)
         for stream, row in self.lone_on_right:
-            if uses[j := row.columns[-1]] == 1 and j not in self.declared:
+            if uses[j := row.columns[-1]] == 1 and not self._is_declared(j):
                 problem = (
                     f"{quoted(names[j])} appears only on this right side, so it may be a unit, a parameter or a typing "
                     "mistake. Write a plain number; if it is a variable, move it to the left or list it under Bounds."
@@ -203,7 +228,7 @@ class Parser:
                 f"(line {_first_line(unused)}), and no row or cost does."
                 f"{suggestion(names[next(iter(unused))], used)} Check the spelling."
             )
-        negative = {j: place for j, place in self.negative_rows.items() if j not in self.declared}
+        negative = {j: place for j, place in self.negative_rows.items() if not self._is_declared(j)}
         if negative and not self.lexer.from_program:
             warn(
                 f"A row suggests that {listed([names[j] for j in negative])} may be negative "

@@ -34,10 +34,18 @@ _ROWS_IN_LINE = re.compile(
 )
 OBJECTIVE = re.compile(r"(?im)^[ \t]*+(max|min)(?:imi[sz]e|imum|\.)?(?: *+:|(?![^\s(+-]))")
 
-_COMMENT = re.compile(r"\\\*[^\\]*\*\\|\\[^\n]*|/\*(?s:.*?)(?:\*/|\Z)|//[^\n]*|[#!%](?<!\S.)(?:[#!% ][^\n]*|(?=\n))")
+_BACKSLASH_COMMENT = re.compile(r"\\(?:\*[^\\]*\*\\|[^\n]*)")  # many times quicker to look for
+_COMMENT = re.compile(
+    rf"{_BACKSLASH_COMMENT.pattern}|/\*(?s:.*?)(?:\*/|\Z)|//[^\n]*|[#!%](?<!\S.)(?:[#!% ][^\n]*|(?=\n))"
+)
 _GLUED_COMMENT = re.compile(r"(?m)^ *+(?:[!%]|#(?![^\s:]*+ *+:))[^\n]*")
 _LATEX_RELATION = re.compile(r"(?m)^( *+[^\\\s][^\\\n]*+)\\([lg])eq?(?![A-Za-z])")
 _WRITERS = re.compile(r"\A\s*\\\*[^\n]*\*\\|^\\ ?(?:LP format|ENCODING=|Problem name:|File written by)", re.MULTILINE)
+PART_OF_MODEL = re.compile(
+    r"(?i)[<>=≤≥]|^ *(?:free|bounds?|gen|generals?|gin|int|integers?|bin|binary|binaries|semi\S*|sos|slb|sub)\b"
+    r"|^ *(?:max|min)imi[sz]e\b"
+    r"|\b(?:free|urs|unrestricted|integers?|binary)[ .;]*$"
+)
 _USUAL_KEYWORDS = ["Maximize", "Minimize", "Subject To", "Bounds", "Generals", "Binaries", "End"]
 
 
@@ -69,8 +77,9 @@ def without_comments(text: str, from_program: bool) -> str:
             raise line_error(number, line_at(text, number), "This comment is never closed. End it with */.")
         return " " + "\n" * match[0].count("\n")
 
-    bare = _COMMENT.sub(blanked, text)
-    if not from_program and any(mark in bare for mark in "#!%"):
+    has_other_marks = any(mark in text for mark in "/#!%")
+    bare = (_COMMENT if has_other_marks else _BACKSLASH_COMMENT).sub(blanked, text)
+    if has_other_marks and not from_program:
         bare = _GLUED_COMMENT.sub("", bare)
     return bare.replace("< =", "<=").replace("> =", ">=")
 
@@ -106,7 +115,8 @@ def sections_of(text: str, reading: Reading) -> list[Section]:
     for match in _LATER.finditer(text, marks[-1][3]):
         kind = str(match.lastgroup)
         # After a sign, a long row goes on with a variable called bin or end.
-        if kind == "end" or not text[max(match.start() - 80, 0) : match.start()].rstrip().endswith((" +", " -")):
+        follows_sign = text[max(match.start() - 80, 0) : match.start()].rstrip().endswith((" +", " -"))
+        if not follows_sign:
             marks.append((kind, match[kind], match.start(kind), match.end()))
     sections, line, counted = [], 0, 0
     ends = [mark[2] for mark in marks[1:]] + [len(text)]
@@ -121,7 +131,7 @@ def _check_title(title: str, reading: Reading) -> None:
         return
     written = [(number, line) for number, line in enumerate(lines_of(title), 1) if line.strip()]
     for number, line in written:
-        if re.search(r"[<>=≤≥]|(?i:\b(?:free|int|integers?|binary)\b)", line):
+        if PART_OF_MODEL.search(line):
             raise line_error(number, line, "It comes before Maximize or Minimize. Move it, or start it with \\.")
     reading.warnings.append(
         f"The text before the objective, from {quoted(written[0][1].strip())} on line {written[0][0]}, is taken as a "

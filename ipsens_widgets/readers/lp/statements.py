@@ -92,7 +92,8 @@ def _comparison(stream: Stream, start: int, label: str | None) -> Comparison:
         stream.finite(left)
         return Comparison(start, label, left.columns, left.values, sense, right.constant - left.constant)
     if right.columns:
-        _continue_right_side(stream, right, sense, label, may_be_ranged=not left.columns)
+        if stream.section.kind != "bounds":
+            _continue_right_side(stream, right, sense, label, may_be_ranged=not left.columns)
         stream.finite(right)
         stream.at = stream.last() + 1
     if tokens[stream.after_line_ends(stream.at) if right.columns else stream.at] in SENSES:
@@ -118,6 +119,8 @@ def _continue_right_side(stream: Stream, right: Sum, sense: str, label: str | No
         ahead = at
         while tokens[ahead] not in SENSES and tokens[ahead] != STOP and type(tokens[ahead]) is not tuple:
             ahead += 1
+        if tokens[ahead] in SENSES and not any(type(token) is int for token in tokens[at:ahead]):
+            return  # a new row with its number first
         could_be_range = may_be_ranged and tokens[ahead] == sense
         if tokens[ahead] not in SENSES or (could_be_range and tokens[at] == "+"):
             stream.at = at

@@ -26,14 +26,14 @@ _SYMBOLS = str.maketrans(
     | {"∞": "inf", "²": "^2", "³": "^3"}
 )
 _FRACTION = re.compile("([0-9]{0,20})([¼-¾⅐-⅞])")
-_NUMBER = r"(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?"
+NUMBER = r"(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?"
 _LETTER = r"""[\w.#$%&?@`'"{}|~°’\u0300-\u1fff]|!(?!=)|,(?=[0-9])|/(?=[^\W\d])"""
 _INDEX = r"\((?:[^()+*^<>=]|\([^()+*^<>=]*+\))*+\)|\[(?:[^\[\]]|\[[^\[\]]*+\])*+\]"
 _PIECE = re.compile(
-    rf"(?P<comma>[0-9.]++,[0-9][0-9.,]*+)|(?P<number>{_NUMBER})"
+    rf"(?P<comma>[0-9.]++,[0-9][0-9.,]*+)|(?P<number>{NUMBER})"
     rf"|(?P<name>(?:[^\W\d]|[~@$?&](?=[^\W\d]))(?:{_LETTER}|{_INDEX})*+)|(?P<sign>[<>=]=|=[<>]|->|\*\*|.)"
 )
-_PLAIN = re.compile(rf"(?P<number>[-+]?{_NUMBER})|[A-Za-z_][A-Za-z0-9_]*+")
+_PLAIN = re.compile(rf"(?P<number>[-+]?{NUMBER})|[A-Za-z_]\w*+(?:\[[\w,]++\]|\([\w,]++\))?", re.ASCII)
 _SPECIAL = {"inf": math.inf, "infinity": math.inf, "nan": "NaN"}
 _HYPHENATED = re.compile(r"[^\W\d]\w*+(?:-\w++)++")
 
@@ -60,14 +60,10 @@ class Lexer(dict[str, tuple[Token, ...]]):
 
     def tokens(self, body: str, numbered_rows: bool = False) -> list[Token]:
         """The tokens of a section, with NEWLINE after each line and STOP at the end."""
-        if self.from_program:
-            body = body.replace("- Rg", " - Rg")  # DOcplex leaves this one space out
-        elif ", " in body:
-            body = _SPACED_INDEX.sub(lambda match: match[0].replace(" ", ""), body)
         numbered_rows = numbered_rows and not self.from_program
         first, second = (_WRITTEN_LABEL, _LABEL) if self.from_program else (_LABEL, _GLUED_LABEL)
         tokens: list[Token] = []
-        for line in lines_of(body):
+        for line in lines_of(self.spaced(body)):
             label = first.match(line) or second.match(line) if ":" in line else None
             if numbered_rows and not label and ")" in line:
                 label = _NUMBERED_LABEL.match(line)
@@ -80,11 +76,26 @@ class Lexer(dict[str, tuple[Token, ...]]):
         tokens.append(STOP)
         return tokens
 
+    def spaced(self, body: str) -> str:
+        """The text with no space inside a name such as ``x[1, 2]``, and with the one that DOcplex leaves out."""
+        if self.from_program:
+            return re.sub(r"-(\s++Rg)", r" -\1", body) if "Rg" in body else body
+        return _SPACED_INDEX.sub(lambda match: match[0].replace(" ", ""), body) if ", " in body else body
+
+    def mark(self) -> tuple[int, int]:
+        return len(self), len(self.names)
+
+    def forget_since(self, mark: tuple[int, int]) -> None:
+        while len(self) > mark[0]:
+            self.popitem()
+        while len(self.names) > mark[1]:
+            del self.variables[self.names.pop()]
+
     def __missing__(self, word: str) -> tuple[Token, ...]:
         plain = _PLAIN.fullmatch(word)
         if not plain:
             pieces = self._written_pieces(word) if self.from_program else _pieces(word)
-            tokens = tuple(self._token(kind, text) for kind, text in pieces)
+            tokens = tuple([self._token(kind, text) for kind, text in pieces])
         elif not plain.lastgroup:
             tokens = (self._token("name", word),)
         else:

@@ -23,6 +23,8 @@ def check_typing(text: str, source: str, lexer: Lexer, reading: Reading) -> None
         return line_error(number, line_at(source, number), problem)
 
     for name in names:
+        if name[-1] in ".!?" and name[:-1] in names:
+            raise refusal(text.find(name), f"{quoted(name)} would be a variable of its own. Remove the {name[-1]}")
         if "/" in name and all(part in names for part in name.split("/")):
             raise refusal(text.find(name), not_linear(f"a ratio of variables, {quoted(name)}"))
         if "(" in name and _is_applied(name, names):

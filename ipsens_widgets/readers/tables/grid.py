@@ -14,6 +14,7 @@ from ipsens_widgets.arrays import Floats
 from ipsens_widgets.errors import ModelError
 from ipsens_widgets.model import MAX_TABLE_CELLS
 from ipsens_widgets.names import quoted
+from ipsens_widgets.readers.tables import words
 
 _MONEY = r"(?:[$€£¥₹]|R\$|USD|EUR|GBP|CHF)?"
 _AMOUNT = re.compile(rf"([-+(]?){_MONEY}(-?)([0-9.,]{{1,400}}+)([eE][-+]?[0-9]++)?(%?){_MONEY}([-)]?)")
@@ -22,6 +23,7 @@ _DIGITS = {
     ".": re.compile(r"(?:[0-9]*|[1-9][0-9]{0,2}(?:,[0-9]{3})+|[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3})(?:\.[0-9]*)?"),
     ",": re.compile(r"(?:[0-9]*|[1-9][0-9]{0,2}(?:\.[0-9]{3})+)(?:,[0-9]+)?"),
 }
+_PLAIN_SIGNS = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)} | str.maketrans("−–", "--")
 _INFINITY = re.compile(r"([-+]?)(?:inf|infinity|∞)", re.IGNORECASE)
 
 
@@ -80,6 +82,7 @@ class Cells:
         self.numbers = np.full((rows, columns), np.nan)
         self.texts: list[dict[int, str]] = [{} for _ in range(rows)]
         self._readings: dict[str, dict[str, float]] = {}
+        self._marks: dict[tuple[int, str], int] = {}  # for each row and decimal mark, the last cell to show it
         self._undecided: list[tuple[int, int, str]] = []
 
     def put(self, i: int, j: int, cell: Any) -> None:
@@ -96,6 +99,8 @@ class Cells:
         readings = self._readings[cell]
         if "" in readings:
             self.numbers[i, j] = readings[""]
+            if len(readings) > 1:
+                self._marks[i, "." if "." in readings else ","] = j
         elif readings:
             self._undecided.append((i, j, cell))
         elif text := cell.strip():
@@ -103,7 +108,7 @@ class Cells:
 
     def grid(self, raw: Callable[[int, int], Any], address: Callable[[int, int], str], point_is_usual: bool) -> Grid:
         """``point_is_usual`` says that ``1.234`` is a decimal unless other cells use a decimal comma."""
-        marks = {mark for readings in self._readings.values() if "" in readings for mark in readings if mark}
+        marks = {mark for (i, mark), j in self._marks.items() if self._undecided and self._is_data(i, j)}
         for i, j, cell in self._undecided:
             mark = next(iter(marks)) if len(marks) == 1 else "." if point_is_usual and not marks and "." in cell else ""
             if mark:
@@ -111,6 +116,12 @@ class Cells:
             else:
                 self.texts[i][j] = Ambiguous(cell)
         return Grid(self.numbers, self.texts, raw, address)
+
+    def _is_data(self, i: int, j: int) -> bool:
+        """Whether the cell is surely no name or title, where 1,2 or 3.1 says nothing about the decimal mark."""
+        texts = self.texts[i]
+        has_sense = any(words.relation(text) or words.DIRECTION.fullmatch(text.lower()) for text in texts.values())
+        return has_sense and (min(texts) < j or not np.isnan(self.numbers[i, :j]).all())
 
 
 def grid_of_rows(rows: Sequence[Sequence[Any]], where: str, point_is_usual: bool) -> Grid:
@@ -124,7 +135,7 @@ def grid_of_rows(rows: Sequence[Sequence[Any]], where: str, point_is_usual: bool
 
 def _readings(cell: str) -> dict[str, float]:
     """The cell's value under each decimal mark that fits it, and under "" when that leaves no doubt."""
-    text = " ".join(cell[:1000].replace("−", "-").replace("–", "-").split())
+    text = " ".join(cell[:1000].translate(_PLAIN_SIGNS).split())
     text = _GROUPED.sub("", text)
     if infinity := _INFINITY.fullmatch(text):
         return {"": float(infinity[1] + "inf")}

@@ -32,7 +32,9 @@ def layout_of(grid: Grid) -> Layout:
         filled[list(texts)] = True
     before, after = np.flatnonzero(filled[:sense]).tolist(), (sense + 1 + np.flatnonzero(filled[sense + 1 :])).tolist()
     labels = _label_columns(grid, header, before, rows)
-    before = before[len(labels) :]
+    if not any(j in grid.texts[i] for j in labels for i in range(header, len(grid.texts))):
+        labels += _label_column_elsewhere(grid, header, [*before[len(labels) :], *after])
+    before, after = [j for j in before if j not in labels], [j for j in after if j not in labels]
     rhs = _rhs_column(grid, header, before, after)
     if rhs is None and rows:
         raise grid.error(rows[0], sense, "No column of right-hand sides goes with this sense. Add one, headed rhs.")
@@ -105,6 +107,12 @@ def _label_columns(grid: Grid, header: int, columns: list[int], rows: list[int])
             break
         labels.append(j)
     return labels
+
+
+def _label_column_elsewhere(grid: Grid, header: int, columns: list[int]) -> list[int]:
+    """A column of text headed "name" or the like that does not come first."""
+    named = [j for j in columns if grid.word(header, j) and words.NAME.fullmatch(grid.word(header, j))]
+    return [j for j in named if np.isnan(grid.numbers[header + 1 :, j]).all()][:1]
 
 
 def _may_be_number(grid: Grid, i: int, j: int) -> bool:

@@ -107,6 +107,9 @@ def _settle(grid: Grid, layout: Layout, roles: Roles, rows: list[int]) -> None:
 
     if "objective" not in roles.single:
         candidates = [i for i in rows if words.WORTH.search(_label(grid, layout, i))] or list(filter(is_bare, rows))
+        candidates = candidates or [
+            i for i in rows if not (has_rhs(i) or words.DIRECTION.search(_label(grid, layout, i)))
+        ]
         if len(candidates) == 1:
             roles.single["objective"] = candidates[0]
             rows.remove(candidates[0])

@@ -12,7 +12,7 @@ from ipsens_widgets.errors import ModelError
 from ipsens_widgets.model import MAX_TABLE_CELLS
 from ipsens_widgets.names import listed, quoted
 from ipsens_widgets.readers.tables.grid import Cells, Grid, check_cells, grid_of_rows
-from ipsens_widgets.readers.tables.words import RELATIONS, SENSE_CELL, relation
+from ipsens_widgets.readers.tables.words import RELATIONS, SENSE_SYMBOL, SENSE_WORD, relation
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -51,13 +51,14 @@ def frame_grid(frame: "pd.DataFrame") -> Grid:
     return cells.grid(lambda i, j: series[j].array[i - 1] if i else titles[j], address, point_is_usual=True)
 
 
-def delimiter_of(text: str) -> str | None:
+def delimiter_of(text: str, symbols_only: bool) -> str | None:
     """The delimiter that most often sets off a cell holding only a sense, or None when the text has no such cell."""
+    cell = SENSE_SYMBOL if symbols_only else f"{SENSE_SYMBOL}|{SENSE_WORD}"
     counts = {}
     for mark in _DELIMITERS:
         if mark in text:
             edge = re.escape(mark)
-            counts[mark] = len(re.findall(rf"(?i){edge} *+[\"']? *+(?:{SENSE_CELL}) *+\"? *+(?={edge}|\n|\Z)", text))
+            counts[mark] = len(re.findall(rf"(?i){edge} *+[\"']? *+(?:{cell}) *+\"? *+(?={edge}|\n|\Z)", text))
     return max(counts, key=counts.__getitem__) if any(counts.values()) else None
 
 
@@ -100,7 +101,8 @@ def workbook_grid(data: bytes) -> Grid:
 
 
 def _has_sense(row: list[Any]) -> bool:
-    return any(isinstance(cell, str) and cell.strip() in RELATIONS and len(row) > 2 for cell in row)
+    has_number = any(isinstance(cell, int | float) for cell in row)
+    return has_number and any(isinstance(cell, str) and cell.strip() in RELATIONS for cell in row)
 
 
 def _is_formula(cell: Any) -> bool:

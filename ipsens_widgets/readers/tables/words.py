@@ -12,7 +12,8 @@ _RELATION_WORDS = {
     **dict.fromkeys(["g", "ge", "geq", "atleast"], ">="),
     **dict.fromkeys(["e", "eq", "equal", "equals", "exactly"], "="),
 }
-SENSE_CELL = r"[<>=] ?=|=[<>]|[<>=≤≦⩽≥≧⩾]|[lge]|[lg]eq?|eq|at most|at least|equals?|exactly|(?:max|min)(?:imi[sz]e)?"
+SENSE_SYMBOL = r"[<>=] ?=|=[<>]|[<>=≤≦⩽≥≧⩾]"
+SENSE_WORD = r"[lge]|[lg]eq?|eq|at most|at least|equals?|exactly|(?:max|min)(?:imi[sz]e)?"
 
 # Column headers
 NAME = re.compile(r"|(?:row |constraint )?(?:names?|labels?)|rows?|constraints?|resources?|id|no\.?|#|index")

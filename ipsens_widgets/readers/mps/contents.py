@@ -1,0 +1,104 @@
+"""What the sections of an MPS file say, and the model that this means."""
+
+from array import array
+
+import numpy as np
+from scipy import sparse
+
+from ipsens_widgets.arrays import Floats
+from ipsens_widgets.model import INFINITE, Model
+from ipsens_widgets.names import listed, quoted
+from ipsens_widgets.readers.reading import Reading
+
+
+class Contents:
+    """Rows and columns are numbered as they come; N rows count too."""
+
+    def __init__(self) -> None:
+        self.name = ""
+        self.maximize: bool | None = None
+        self.objective: tuple[int, str] | None = None  # OBJNAME's line and row
+        self.rows: dict[str, int] = {}
+        self.kinds: list[str] = []
+        self.columns: dict[str, int] = {}
+        self.entry_rows, self.entry_columns, self.entry_lines = array("i"), array("i"), array("i")
+        self.entry_values = array("d")
+        self.sides: dict[str, dict[int, float]] = {"RHS": {}, "RANGES": {}}
+        self.lower: dict[int, float] = {}
+        self.upper: dict[int, float] = {}
+        self.integers: dict[int, int] = {}  # column -> line
+        self.semicontinuous: dict[int, int] = {}
+        self.sos_line = 0
+        self.sets: dict[str, dict[str, int]] = {"RHS": {}, "RANGES": {}, "BOUNDS": {}}
+
+    def model(self, reading: Reading) -> Model:
+        kinds = np.array(self.kinds, dtype=str)
+        entries = (np.asarray(self.entry_values), (np.asarray(self.entry_rows), np.asarray(self.entry_columns)))
+        matrix = sparse.csr_array(entries, shape=(len(kinds), len(self.columns)))
+        # The first N row is the objective; later ones constrain nothing.
+        objective = [self.rows[self.objective[1]]] if self.objective else np.flatnonzero(kinds == "N")[:1].tolist()
+        kept = np.flatnonzero(np.isin(kinds, ("L", "G", "E")))
+        rhs = _dense(self.sides["RHS"], len(kinds), 0.0)
+        row_lower, row_upper = _row_limits(kinds, rhs, _dense(self.sides["RANGES"], len(kinds), np.nan))
+        lower, upper = self._variable_bounds(reading)
+        for keyword, sets in self.sets.items():
+            if len(sets) > 1:
+                first, *others = sets
+                reading.warnings.append(
+                    f"{keyword} holds several sets. Only the first, {quoted(first)}, is used, and not {listed(others)} "
+                    f"(line {sets[others[0]]}). If they belong together, give them one name."
+                )
+        row_names = list(self.rows)
+        return Model(
+            A=matrix[kept],
+            cost=matrix[objective].sum(axis=0),
+            lower=lower,
+            upper=upper,
+            row_lower=row_lower[kept],
+            row_upper=row_upper[kept],
+            rhs_is_lower=(row_lower == rhs)[kept],
+            row_names=[row_names[i] for i in kept.tolist()],
+            variable_names=list(self.columns),
+            maximize=bool(self.maximize),
+            constant=-rhs[objective].sum(),
+            name=self.name,
+        )
+
+    def _variable_bounds(self, reading: Reading) -> tuple[Floats, Floats]:
+        names = list(self.columns)
+        lower, upper = _dense(self.lower, len(names), 0.0), _dense(self.upper, len(names), np.inf)
+        if negative := [j for j, value in self.upper.items() if value < 0 and j not in self.lower]:
+            lower[negative] = -np.inf
+            reading.warnings.append(
+                f"A negative upper bound with no lower bound is read, as CPLEX reads it, with a lower bound of -inf: "
+                f"{listed([names[j] for j in negative])}. Add an MI or LO bound to settle it."
+            )
+        if binary := [j for j in self.integers if j not in self.lower and j not in self.upper]:
+            upper[binary] = 1
+            reading.warnings.append(
+                f"An integer variable with no bounds is read, as solvers read it, as binary: "
+                f"{listed([names[j] for j in binary])}. Add a PL or UP bound to settle it."
+            )
+        reading.found_integers([names[j] for j in self.integers], min(self.integers.values(), default=0))
+        reading.relax_semicontinuous(
+            self.semicontinuous, names, lower, upper, min(self.semicontinuous.values(), default=0)
+        )
+        if self.sos_line:
+            reading.found_discrete("special ordered sets", line=self.sos_line)
+        return lower, upper
+
+
+def _row_limits(kinds: np.ndarray, rhs: Floats, ranges: Floats) -> tuple[Floats, Floats]:
+    """A range reaches down from an L row, up from a G row, and from an E row in the direction of its sign."""
+    width = np.where(np.isnan(ranges), np.where(kinds == "E", 0, np.inf), np.abs(ranges))
+    downwards = (kinds == "L") | ((kinds == "E") & (ranges < 0))
+    with np.errstate(invalid="ignore", over="ignore"):
+        lower = np.where(downwards, np.where(width >= INFINITE, -np.inf, rhs - width), rhs)
+        upper = np.where(downwards, rhs, np.where(width >= INFINITE, np.inf, rhs + width))
+    return lower, upper
+
+
+def _dense(values: dict[int, float], size: int, default: float) -> Floats:
+    dense = np.full(size, default)
+    dense[list(values)] = list(values.values())
+    return dense

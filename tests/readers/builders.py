@@ -1,0 +1,114 @@
+"""One Model, built again in each modelling library as its users would."""
+
+import numpy as np
+import pytest
+
+from tests.readers.checks import inf, quiet_highs
+
+
+def _rows(model, variables, total=sum):
+    for name, row, lower, upper in zip(
+        model.row_names, model.A.toarray(), model.row_lower, model.row_upper, strict=True
+    ):
+        yield name, _sum(row, variables, total), float(lower), float(upper)
+
+
+def _sum(values, variables, total=sum):
+    return total(value * variable for value, variable in zip(values.tolist(), variables, strict=True) if value)
+
+
+def _columns(model, absent=None):
+    for name, lower, upper in zip(model.variable_names, model.lower.tolist(), model.upper.tolist(), strict=True):
+        yield name, (absent and -absent) if lower == -inf else lower, absent if upper == inf else upper
+
+
+def _compared(expression, lower, upper):
+    return expression == upper if lower == upper else expression <= upper if lower == -inf else expression >= lower
+
+
+def pulp_variable(problem, *arguments, **options):
+    """PuLP 4 makes variables only through their problem, and PuLP before 3.3 only without it."""
+    pulp = pytest.importorskip("pulp")
+    return getattr(problem, "add_variable", pulp.LpVariable)(*arguments, **options)
+
+
+def in_pulp(model):
+    pulp = pytest.importorskip("pulp")
+    problem = pulp.LpProblem("demo", pulp.LpMaximize if model.maximize else pulp.LpMinimize)
+    x = [pulp_variable(problem, *column) for column in _columns(model)]
+    problem += _sum(model.cost, x, pulp.lpSum) + model.constant
+    for name, *row in _rows(model, x, pulp.lpSum):
+        problem += _compared(*row), name
+    return problem
+
+
+def in_pyomo(model):
+    pyo = pytest.importorskip("pyomo.environ")
+    block = pyo.ConcreteModel()
+    for name, lower, upper in _columns(model):
+        block.add_component(name, pyo.Var(bounds=(lower, upper)))
+    x = [block.component(name) for name in model.variable_names]
+    sense = pyo.maximize if model.maximize else pyo.minimize
+    block.goal = pyo.Objective(expr=_sum(model.cost, x) + model.constant, sense=sense)
+    for name, expression, lower, upper in _rows(model, x):
+        block.add_component(
+            name, pyo.Constraint(expr=expression == upper if lower == upper else (lower, expression, upper))
+        )
+    return block
+
+
+def in_linopy(model):
+    built = pytest.importorskip("linopy").Model()
+    x = [built.add_variables(lower, upper, name=name) for name, lower, upper in _columns(model, inf)]
+    built.add_objective(
+        built.linexpr(*zip(model.cost.tolist(), x, strict=True)), sense="max" if model.maximize else "min"
+    )
+    for name, row, lower, upper in zip(
+        model.row_names, model.A.toarray(), model.row_lower, model.row_upper, strict=True
+    ):
+        built.add_constraints(_compared(built.linexpr(*zip(row.tolist(), x, strict=True)), lower, upper), name=name)
+    return built
+
+
+def in_highspy(model):
+    highs = quiet_highs()
+    x = [highs.addVariable(lower, upper, name=name) for name, lower, upper in _columns(model, inf)]
+    for name, expression, lower, upper in _rows(model, x):
+        highs.addConstr(expression == [lower, upper], name=name)
+    highs.changeColsCost(len(x), np.arange(len(x)), model.cost)
+    highs.changeObjectiveOffset(model.constant)
+    (highs.setMaximize if model.maximize else highs.setMinimize)()
+    return highs
+
+
+def in_gurobipy(model):
+    gurobipy = pytest.importorskip("gurobipy")
+    try:
+        built = gurobipy.Model("demo", env=gurobipy.Env(params={"OutputFlag": 0}))
+    except gurobipy.GurobiError as error:
+        pytest.skip(f"Gurobi has no licence: {error}")
+    x = [built.addVar(lower, upper, name=name) for name, lower, upper in _columns(model, inf)]
+    built.setObjective(_sum(model.cost, x) + model.constant, -1 if model.maximize else 1)
+    for name, expression, lower, upper in _rows(model, x):
+        if -inf < lower < upper < inf:
+            built.addRange(expression, lower, upper, name)
+        else:
+            built.addConstr(_compared(expression, lower, upper), name)
+    return built
+
+
+def in_docplex(model):
+    built = pytest.importorskip("docplex.mp.model").Model("demo")
+    x = [built.continuous_var(lower, upper, name) for name, lower, upper in _columns(model, 1e20)]
+    built.set_objective("max" if model.maximize else "min", _sum(model.cost, x) + model.constant)
+    for name, expression, lower, upper in _rows(model, x):
+        if -inf < lower < upper < inf:
+            built.add_range(lower, expression, upper, name)
+        else:
+            built.add_constraint(_compared(expression, lower, upper), name)
+    return built
+
+
+def in_cplex(model):
+    pytest.importorskip("cplex")
+    return in_docplex(model).get_cplex()

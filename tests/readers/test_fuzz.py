@@ -1,0 +1,133 @@
+"""Damaged input gives a model or a ModelError, and nothing else. FUZZ_ROUNDS=100000 makes it a long run."""
+
+import contextlib
+import io
+import os
+import random
+import re
+import warnings
+import zipfile
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from ipsens_widgets import ModelError, ModelWarning
+from ipsens_widgets.readers import load
+from ipsens_widgets.readers.lp import parser
+from tests.readers.checks import BASE_CSV, BASE_LP, BASE_MPS, assert_same, general_model
+from tests.readers.test_files import PACKERS
+from tests.readers.test_tables import LAYOUTS, workbook
+
+ROUNDS = int(os.environ.get("FUZZ_ROUNDS", "1000"))
+
+SPLICES = [
+    *"+-*/^()[]<>=:;,.\\#!%$'\"\n\t\r\0 ≤−½²∞é٣\ud800",
+    *("0", "-1", "1e30", "-1e999", "1e308", "nan", "inf", "1,5", "1.000", "x", "y", "c1", "obj", "<=", ">=", "free"),
+    *("\nmax\n", "\nst\n", "\nBounds\n", "\nbin\n", "\nsemi\n", "\nEnd\n", "\nSUB x ", "/*", "Constant", "Rgc1"),
+    *("\nROWS\n", "\nRANGES\n", "\nOBJNAME ", "'MARKER'", "'INTORG'", "N", "E", "FX", "BV", "SC", "MI", "RHS"),
+    *("max", "lower", "upper", "constant", "solution", "type", "total", "rhs", "sense", "name", "other limit"),
+]
+REGULAR_LP = (
+    "min\n o: - x + 2 y +3 z + 4\nst\n a: x - 2.5 y >= -1\n b: -1 z + 1 = + 2\n"
+    "bounds\n -1 <= x <= 3\n y free\n z <= 4\nend"
+)
+SEEDS = {
+    "lp": [
+        BASE_LP,
+        REGULAR_LP,
+        "\\* p *\\\n" + REGULAR_LP,
+        "max 3(x+y)/2\nst\n2) 1<=x-y<=4\nx<=2y\nx,y>=0\ngen\nx\nend",
+    ],
+    "mps": [
+        BASE_MPS,
+        BASE_MPS.replace("c1 ", "c 1").replace("c1\n", "c 1\n").replace("BOUNDS", "RANGES\n R c2 2\nBOUNDS"),
+    ],
+    "csv": [*LAYOUTS, general_model(0, 4, 3).to_frame().to_csv(sep=";", decimal=",")],
+}
+
+
+def damaged(text, rng):
+    parts = re.findall(r"[\w.]+|[<>]=| +|.|\n", text)
+    for _ in range(rng.randint(1, 3)):
+        at, other = rng.randrange(len(parts)), rng.randrange(len(parts))
+        splice, run = rng.choice(SPLICES), parts[other : other + rng.randint(1, 12)]
+        parts[at : at + rng.choice([0, 1, 1, 4])] = rng.choice([[""], [splice], [f" {splice} "], [parts[other]], run])
+    return "".join(parts)
+
+
+def outcome(source):
+    with warnings.catch_warnings(), contextlib.suppress(ModelError):
+        warnings.simplefilter("error")
+        warnings.simplefilter("ignore", ModelWarning)
+        try:
+            return load(source, relax=True)
+        except Exception as error:
+            error.add_note(f"The source was {source!r:.2000}")
+            raise
+    return None
+
+
+@pytest.mark.parametrize("kind", SEEDS)
+def test_damaged_text(kind):
+    rng = random.Random(kind)
+    models = [outcome(damaged(rng.choice(SEEDS[kind]), rng)) for _ in range(ROUNDS)]
+    assert 0.03 < np.mean([model is not None for model in models]) < 0.9  # both outcomes are reached
+
+
+def test_the_quick_way_through_lp_text_agrees_with_the_general_parser(monkeypatch):
+    rng, compared = random.Random(0), 0
+    for _ in range(ROUNDS):
+        text, models = damaged(rng.choice(SEEDS["lp"][:3]), rng), []
+        for size in (0, 10**9):
+            monkeypatch.setattr(parser, "REGULAR_SIZE", size)
+            models.append(outcome(text))
+        assert (models[0] is None) == (models[1] is None), text
+        if models[0] is not None:
+            assert_same(*models)
+            compared += 1
+    assert compared > ROUNDS / 30
+
+
+def test_damaged_bytes():
+    rng = random.Random(0)
+    seeds = [pack(BASE_LP.encode()) for pack in PACKERS] + [BASE_MPS.encode("utf-16"), workbook(BASE_CSV)]
+    refused = 0
+    for _ in range(ROUNDS // 3):
+        data = bytearray(rng.choice(seeds))
+        for _ in range(rng.randint(1, 3)):
+            at = rng.randrange(len(data))
+            data[at : at + rng.choice([1, 1, 1, 9])] = rng.randbytes(1)
+        refused += outcome(data) is None
+    assert refused > ROUNDS / 10
+
+
+def test_damaged_workbooks_and_frames():
+    rng = random.Random(0)
+    with zipfile.ZipFile(io.BytesIO(workbook(LAYOUTS[1]))) as archive:
+        parts = {name: archive.read(name).decode() for name in archive.namelist()}
+    cells = [
+        None,
+        pd.NA,
+        pd.NaT,
+        pd.Timestamp(0),
+        True,
+        1j,
+        10**400,
+        -np.inf,
+        b"x",
+        (1, 2),
+        *SPLICES[:30],
+        *SPLICES[-11:],
+    ]
+    read = 0
+    for _ in range(ROUNDS // 20):
+        buffer, sheet = io.BytesIO(), "xl/worksheets/sheet1.xml"
+        with zipfile.ZipFile(buffer, "w") as archive:
+            for name, content in (parts | {sheet: damaged(parts[sheet], rng)}).items():
+                archive.writestr(name, content.encode(errors="replace"))
+        frame = general_model(0, 4, 3).to_frame().astype(object)
+        frame.iat[rng.randrange(8), rng.randrange(6)] = rng.choice(cells)
+        frame = rng.choice([frame, frame.T, frame.iloc[: rng.randrange(8), : rng.randrange(6)], frame.reset_index()])
+        read += (outcome(buffer) is not None) + (outcome(frame) is not None)
+    assert read

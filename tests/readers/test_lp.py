@@ -1,0 +1,258 @@
+import pytest
+
+from ipsens_widgets import ModelWarning
+from ipsens_widgets.readers import load
+from tests.readers.checks import BASE, BASE_LP, assert_same, bounds_of, edited, inf, quietly, refusal, row_of
+
+ROW = "c1: x + y <= 4"
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("Maximize\n obj:", "max"),
+        ("Maximize\n obj:", "MAXIMISE profit :"),
+        ("Maximize\n obj:", "Maximize Z ="),
+        ("Maximize\n obj:", "Maximum\n st:"),
+        ("3 x + 2 y", "3𝑥 + 2·𝑦"),
+        ("3 x + 2 y", "x*3 + 4y/2;"),
+        ("3 x + 2 y", "3 (x + y) - y"),
+        ("3 x + 2 y", "3\n x +\n 2 y"),
+        ("3 x + 2 y", "1½x + 1.5 x - -2 y"),
+        ("3 x + 2 y", "30e-1x + .2E1 y"),
+        ("3 x + 2 y\nSubject To\n", "3x+2y, s.t."),
+        ("Subject To\n", "such that "),
+        ("Subject To", "Constraints:"),
+        (ROW, "c1:x+y<=4"),
+        (ROW, "c1: x + y ⩽ 4,"),
+        (ROW, "c1： x ＋ y ＜＝ ４"),
+        (ROW, "c1: x + y < = 4"),
+        (ROW, r"c1: x + y \leq 4"),
+        (ROW, "c1: x + y\n <=\n 4"),
+        (ROW, "c1: x <= 4 − y"),
+        (ROW, "c1: x <= -y\n + 4"),
+        (ROW, "c1: 4 >= x\n + y"),
+        (ROW, "c1: 2x + 1 <= 5 + x - y"),
+        (ROW, "c1: (2x + 2y)/2 <= 2*2"),
+        (ROW, "c1) x + y <= 4 ! hours"),
+        (ROW, "x + y <= 4 % hours"),
+        (ROW, "c1: x \\* two\nlines *\\ + y <= 4"),
+        (ROW, "#an aside\n \\**** rows\n c1: x + y <= 4"),
+        ("4\n c2:", "4 c2:"),
+        ("4\n c2: ", "4;c2:"),
+        ("x <= 3", "3 >= x >= 0"),
+        ("x <= 3", "2 x <= 6\n 0 <= y <= +Infinity"),
+        ("x <= 3", "x <= 5\n x <= 3\n y < 1e30"),
+        ("x <= 3", "x <= 3; y ≤ ∞"),
+        ("Bounds\n x", "bounds x"),
+        ("End", "Generals\nBinaries\nSemi-continuous\nEND\n\\ done\n"),
+    ],
+)
+def test_ways_of_typing_the_same_model(old, new):
+    assert_same(quietly(edited(BASE_LP, old, new)), BASE)
+
+
+@pytest.mark.parametrize(
+    ("typed", "row", "rhs"),
+    [
+        ("x + 1 >= y", (-1, {"x": 1, "y": -1}, inf), -1),
+        ("-3 <= x - y", (-3, {"x": 1, "y": -1}, inf), -3),
+        ("x = 2y", (0, {"x": 1, "y": -2}, 0), 0),
+        ("2 <= x + y + 1 <= 5", (1, {"x": 1, "y": 1}, 4), 4),
+        ("5 >= x + y >= 2", (2, {"x": 1, "y": 1}, 5), 2),
+        ("2 <= x\n + y\n <= 5", (2, {"x": 1, "y": 1}, 5), 5),
+        ("2 <= x\n + y <= 5", (2, {"x": 1, "y": 1}, 5), 5),
+        ("-inf <= x - (y - x) <= 5", (-inf, {"x": 2, "y": -1}, 5), 5),
+        ("x - x <= 5", (-inf, {}, 5), 5),
+        (">= -1", (-1, {}, inf), -1),
+    ],
+)
+def test_rows_keep_their_orientation(typed, row, rhs):
+    model = quietly(edited(BASE_LP, ROW, f"c1: {typed}"))
+    assert (row_of(model, "c1"), model.rhs[0]) == (row, rhs)
+
+
+@pytest.mark.parametrize(
+    ("typed", "bounds"),
+    [
+        ("x free", (-inf, inf)),
+        ("x FREE\n x <= -2", (-inf, -2)),
+        ("x, y urs", (-inf, inf)),
+        ("-inf <= x <= -1", (-inf, -1)),
+        ("x >= -INF", (-inf, inf)),
+        ("x = -2.5", (-2.5, -2.5)),
+        ("y,x >= -4", (-4, inf)),
+        ("y <= 1\n -5 <= x", (-5, inf)),
+        ("-5 <= y\n -2 <= x <= 1", (-2, 1)),
+        ("-5 <= y\n -2 <= x", (-2, inf)),
+        ("0 <= y\n +2 <= x", (2, inf)),
+        ("y <= 1\nFree\n x", (-inf, inf)),
+    ],
+)
+def test_bounds(typed, bounds):
+    model = quietly(edited(BASE_LP, "x <= 3", typed))
+    assert (bounds_of(model, "x"), model.variable_names) == (bounds, ["x", "y"])
+
+
+def test_unnamed_rows_that_start_with_a_sign_stay_apart():
+    model = quietly("min x + y\nst\n x + y >= 1\n -x + y <= 2\n x <= y\n -y >= -9\n c1: y >= 1\nend")
+    assert quietly("min x\nst\n 1 <= x + y\n -3 <= x - y\nend").rhs.tolist() == [1, -3]
+    assert model.row_names == ["c1_", "c2", "c3", "c4", "c1"]
+    assert model.A.toarray().tolist() == [[1, 1], [-1, 1], [1, -1], [0, -1], [0, 1]]
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["end", "st", "bounds", "free", "max", "bin", "int", "e1", "inflow", "x.1", "x_1,2", "km/h", "x'", "a#1", "मात्रा",
+     "x[a-b,-1]", "x[08:00]", "x(1,(2,3))", "x[1][2]", "sin(3)"],
+)  # fmt: skip
+def test_odd_names(name):
+    text = f"max\n {name} + 2 y\nst\n {name} + y <= 4\n y +\n {name}\n <= 9\nbounds\n {name} free\n {name} <= 3\nend"
+    model = quietly(text)
+    assert (model.variable_names, model.A.nnz, bounds_of(model, name)) == ([name, "y"], 4, (-inf, 3))
+
+
+@pytest.mark.parametrize("name", ["a-b", "2024_plan", "t_08:00", "d+", "a/2", "3", "a*b", "#items", "50%", "m²", "a,b"])
+def test_a_programs_names_are_kept_whole(name):
+    text = "\\* demo *\\\n" + BASE_LP.replace(" x", f" {name}").replace("c1", f"{name}_row")
+    if name == "3":
+        assert "line 3" in refusal(text)
+    else:
+        model = quietly(text)
+        assert_same(model, BASE, names=False)
+        assert (model.variable_names[0], model.row_names[0], model.name) == (name, f"{name}_row", "demo")
+
+
+def test_an_edit_to_a_programs_file_is_not_taken_for_a_name():
+    assert "ambiguous" in refusal("\\* demo *\\\n" + edited(BASE_LP, "x + 3 y", "x + 3y"))
+    assert_same(quietly("\\* demo *\\\n" + edited(BASE_LP, ROW, "c1:x+y<=4")), BASE)
+
+
+def test_spaces_after_the_commas_of_an_index_do_not_count():
+    assert quietly("max x[1, 2]\nst\n x[1,2] <= 3\nend").variable_names == ["x[1,2]"]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "line", "cause"),
+    [
+        (ROW, "c1: x + y <= 4 hours", 4, "unit"),
+        (ROW, "c1: x + y <= capacity", 4, "parameter"),
+        (ROW, "c1: x + y = l0", 4, "typing"),
+        (ROW, "c1: x + y <= 4 (1)", 4, "ambiguous"),
+        (ROW, "c1: x + y <= 1,000", 4, "thousands"),
+        (ROW, "c1: x + y <= 1 000", 4, "without spaces"),
+        (ROW, "c1: x + y <= $4", 4, "'$'"),
+        (ROW, "c1: x + y <= 40%x", 4, "'%'"),
+        (ROW, "c1: x + y != 4", 4, "'!'"),
+        (ROW, "c1: x + y!=4", 4, "'!'"),
+        (ROW, "c1: x + y ≠ 4", 4, "'≠'"),
+        (ROW, "c1: x + y <> 4", 4, "stands where"),
+        (ROW, "c1: x + y", 4, "Complete"),
+        (ROW, "c1: x + y <= nan", 4, "NaN"),
+        (ROW, "c1: x + 1e999 y <= 4", 4, "infinite"),
+        (ROW, "c1: x + y <= -inf", 4, "infinite"),
+        (ROW, "c1: x + y/0 <= 4", 4, "zero"),
+        (ROW, "c1: x*y <= 4", 4, "nonlinear"),
+        (ROW, "c1: x² <= 4", 4, "nonlinear"),
+        (ROW, "c1: 1/x <= 4", 4, "nonlinear"),
+        (ROW, "c1: x/y <= 4", 4, "ratio"),
+        (ROW, "c1: abs(x) <= 4", 4, "function"),
+        (ROW, "c1: x(1-y) <= 4", 4, "product"),
+        (ROW, "c1: x = 1 -> y <= 4", 4, "indicator"),
+        (ROW, "c1: (x + y <= 4", 4, "closing bracket"),
+        (ROW, "c1: " + "(" * 5000 + "x" + ")" * 5000 + " <= 4", 4, "limit of 100"),
+        (ROW, "c1: 5 <= x + y <= 4", 4, "above"),
+        (ROW, "c1: 1 <= x + y >= 4", 4, "more than one relation"),
+        (ROW, "c1: 1 <= x <= y", 4, "more than one relation"),
+        (ROW, "c1: 1 <= x\n - y <= 4", 5, "ambiguous"),
+        (ROW, "x + y <=\n x - y <= 4", 5, "more than one relation"),
+        (ROW, "c1: 3 <= 4", 4, "no variable"),
+        (ROW, "c1: x + 2e1 <= 4 - e1 - x", 4, "ambiguous"),
+        (ROW, "1. x + y <= 4\n 2. x <= 9", 4, "ambiguous"),
+        (ROW, "#c1: x + y <= 4", 4, "ambiguous"),
+        (ROW, "c1: x /* + y <= 4", 4, "never closed"),
+        (ROW, "c2: x + y <= 4", 5, "two rows named 'c2'"),
+        ("Subject To", "Subjet To", 3, "Did you mean 'Subject To'"),
+        ("Subject To", "Subjet To:", 3, "Did you mean 'Subject To'"),
+        ("Bounds\n x <= 3", "Bonds\n -5 <= x", 6, "Did you mean 'Bounds'"),
+        ("Bounds\n x <= 3", "Bounds: x >= -3", 6, "ambiguous"),
+        ("x <= 3", "x <= -3", 7, "-inf <= x <= -3"),
+        ("x <= 3", "x <= 3\n x >= 4", 8, "above its upper bound"),
+        ("x <= 3", "x + y <= 3", 7, "one variable"),
+        ("x <= 3", "0 <= x, y <= 3", 7, "ambiguous"),
+        ("x <= 3", "x, ..., y >= 0", 7, "in full"),
+        ("2 y", "2 y.", 2, "Remove the ."),
+        ("End", "End\nGenerals\n y", 9, "after End"),
+        ("obj:", "y =", 2, "also used in a row"),
+        ("Maximize", "x <= 1\nMaximize", 1, "before Maximize"),
+        ("End", "End\n y <= 1", 9, "after End"),
+        ("End", "End\n" + BASE_LP, 9, "after End"),
+        ("End", "General Constraints\n g: y = ABS ( x )\nEnd", 8, "not a linear program"),
+        ("End", "", 7, "add End"),
+    ],
+    ids=lambda value: str(value)[:30],
+)
+def test_a_refusal_names_the_line_and_the_cause(old, new, line, cause):
+    message = refusal(edited(BASE_LP, old, new))
+    assert f"line {line}" in message
+    assert cause in message.partition("'. ")[2] or cause in message[-40:]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("x <= 3", "xx <= 3", r"Only the bounds .* 'xx' \(line 7\).* Did you mean 'x'"),
+        ("x <= 3", "x <= 3\n x <= 5", "line 8, the bound 5 on 'x' replaces the tighter 3"),
+        (ROW, "c1: X + y <= 4", "'x' and 'X' are read as two variables"),
+        (ROW, "c1: man-hours + y <= 4", "hyphen in 'man-hours'"),
+        (ROW, "c1: y >= -4", "'y' may be negative"),
+        (ROW, "c1: x + y = total", "'total' appears only on this right side"),
+        ("End", "End\nChecked on Monday", "after End, from line 9"),
+        ("Maximize", "My plan\nMaximize", "title"),
+    ],
+)
+def test_what_may_be_a_slip_gets_a_warning_at_the_callers_line(old, new, message):
+    with pytest.warns(ModelWarning, match=message) as caught:
+        load(edited(BASE_LP, old, new))
+    assert caught[0].filename == __file__
+
+
+@pytest.mark.parametrize(
+    ("ending", "y"),
+    [
+        ("Generals\n y\nEnd", (0, inf)),
+        ("Binary y\nEnd", (0, 1)),
+        (" y integer\nEnd", (0, inf)),
+        (" 2 <= y <= 5\nSemi-continuous\n y\nEnd", (0, 5)),
+        ("SOS\n s1: S1 :: x:1 y:2\nEnd", (0, inf)),
+        ("END\nINT y", (0, 1)),
+    ],
+)
+def test_discrete_models_are_refused_or_relaxed(ending, y):
+    text = edited(BASE_LP, "End", ending)
+    assert "relax=True" in refusal(text)
+    with pytest.warns(ModelWarning, match="LP relaxation"):
+        model = load(text, relax=True)
+    assert (model.relaxed, bounds_of(model, "y"), model.A.shape) == (True, y, (2, 2))
+
+
+def test_a_keyword_in_a_list_of_integers_is_a_variable():
+    with pytest.warns(ModelWarning, match="'bin', 'end', 'y'"):
+        model = load("max bin + end + y\nst\n bin + end + y <= 9\nGenerals\nbin\nend\ny\nEnd", relax=True)
+    assert model.upper.tolist() == [inf] * 3
+
+
+def test_relax_changes_nothing_in_a_linear_model_and_cannot_save_a_quadratic_one():
+    assert not quietly(BASE_LP, relax=True).relaxed
+    assert "quadratic" in refusal(edited(BASE_LP, "2 y", "[ y ^ 2 ] / 2"), relax=True)
+
+
+def test_no_rows_or_no_objective():
+    assert quietly("min\n x + 4\nbounds\n x >= 2\nend").A.shape == (0, 1)
+    for start in ("", "Minimize\n", "Minimize\n obj:\n"):
+        assert quietly(start + "Subject To\n x >= 2\nEnd").cost.tolist() == [0]
+
+
+def test_lazy_constraints_are_rows_and_user_cuts_are_not():
+    text = edited(BASE_LP, " c2:", "User Cuts\n cut: x <= 1\nLazy Constraints\n c2:")
+    assert_same(quietly(text), BASE)
