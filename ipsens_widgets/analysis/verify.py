@@ -14,8 +14,9 @@ from ipsens_widgets.core.vertex import Vertex
 EVIDENCE = ["side", "check", "t", "status", "predicted", "objective", "slope", "slope_there", "confirmed"]
 
 _MARGIN = 1e-3  # of an end, on either side of it
-# In the scaled model, whose data are near 1: how far to go along an endless range, and into an empty one.
-_FAR, _NEAR = 1e4, 1e-3
+# In the scaled model, whose data are near 1: how far to go along an endless range, into an empty one, and at
+# least beyond an end.
+_FAR, _NEAR, _LEAST_STEP = 1e4, 1e-3, 1e-6
 
 
 def evidence(
@@ -34,7 +35,7 @@ def evidence(
         if np.isnan(end):
             yield [side, "inside", np.nan, "uncertain", *[np.nan] * 4, False]
             continue
-        checks = {"inside": end * (1 - _MARGIN), "beyond": end * (1 + _MARGIN)}
+        checks = {"inside": end * (1 - _MARGIN), "beyond": end + sign * max(_MARGIN * abs(end), _LEAST_STEP * unit)}
         if np.isinf(end) or end == 0:
             checks = {"inside": sign * _FAR * unit} if end else {"beyond": sign * _NEAR * unit}
         for check, t in checks.items():

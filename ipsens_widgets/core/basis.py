@@ -7,7 +7,7 @@ import numpy as np
 
 from ipsens_widgets.core.form import Direction, Floats, Indices, Kind, dot
 from ipsens_widgets.core.highs import LOWER, UPPER
-from ipsens_widgets.core.tableau import Space, least, owners, rooms, sides
+from ipsens_widgets.core.tableau import Space, both_sides, least, owners, rooms, sides
 from ipsens_widgets.core.vertex import Vertex
 
 
@@ -25,7 +25,7 @@ class Blocking(NamedTuple):
 
 def blocking(space: Space, index: Indices) -> Blocking:
     """The ratio tests for these entries."""
-    side = np.column_stack([2 * index, 2 * index + 1]).ravel()
+    side = both_sides(index)
     # An independent entry follows its box and the others follow it. A dependent one waits for its box to arrive.
     followers = np.flatnonzero(space.independent[index])
     waiting = np.flatnonzero(~space.independent[side >> 1])

@@ -9,7 +9,7 @@ from scipy.sparse.linalg import splu
 
 from ipsens_widgets.core.form import Floats
 
-_PROBES = 2
+_PROBES = 3
 # Refinement leaves errors of about the squared machine precision, relative to the largest entry.
 _FLOOR = 1e-9
 
@@ -36,21 +36,27 @@ class Factor:
             return np.zeros(rhs.shape)
         return self._lu.solve(rhs, "T" if transposed else "N")
 
-    def solve_carefully(self, rhs: Floats, terms: Floats, transposed: bool = False) -> tuple[Floats, Floats]:
+    def solve_carefully(
+        self, rhs: Floats, terms: Floats, transposed: bool = False, then: sparse.sparray | None = None
+    ) -> tuple[Floats, Floats]:
         """The refined solutions for the columns of rhs, and the size of what was added up to make each entry.
 
         Changing the data by a share ε moves an entry by about ε times its size. That is estimated by solving for
-        random changes. `terms` is the size of what was added up to make rhs.
+        random changes. `terms` is the size of what was added up to make rhs. The solutions are multiplied by `then`.
         """
+        if not terms.any():
+            nothing = np.zeros((len(rhs) if then is None else then.shape[0], rhs.shape[1]))
+            return nothing, nothing.copy()
         B, magnitudes = (self._precise.T, self._magnitudes.T) if transposed else (self._precise, self._magnitudes)
         x = self.solve(rhs.astype(float), transposed)
         for _ in range(2):
             x += self.solve((rhs - B @ x).astype(float), transposed)
         load = magnitudes @ np.abs(x) + terms
         size = np.abs(x) + _FLOOR * np.abs(x).max(axis=0, initial=0)
-        for weights in self._probes:
-            size += np.abs(self.solve(load * weights[:, None], transposed)) / _PROBES
-        return x, size
+        responses = [self.solve(load * weights[:, None], transposed) for weights in self._probes]
+        if then is not None:
+            x, size, responses = then @ x, abs(then) @ size, [then @ response for response in responses]
+        return x, size + sum(np.abs(response) for response in responses) / _PROBES
 
     def is_nearly_singular(self, share: float) -> bool:
         """Whether changing the entries by this share could change a solution completely."""

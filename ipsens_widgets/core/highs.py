@@ -25,7 +25,9 @@ _STRATEGIES = {"dual": 1, "primal": 4}
 _DEVEX = 1
 _TIGHT = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9}
 # A warm run pauses for a checkpoint after about this much work, counted in iterations times matrix entries.
-_WORK_PER_SLICE = 10**8
+_WORK_PER_SLICE = 3 * 10**7
+# HiGHS can circle without counting iterations. A run that should take a moment is given up after this long.
+_STUCK_SECONDS = 5.0
 
 
 class Answer(NamedTuple):
@@ -47,7 +49,7 @@ def run_cold(form: Form, presolve: bool = True) -> Answer:
                 event.interrupt()
 
         # A call into Python at each iteration would slow a small solve, which is over at once anyway.
-        if form.A.nnz * form.m > _WORK_PER_SLICE / 10:
+        if form.A.nnz * form.m > _WORK_PER_SLICE / 3:
             solver.cbSimplexInterrupt.subscribe(on_iteration)
         solver.run()
     if stopped:
@@ -57,7 +59,7 @@ def run_cold(form: Form, presolve: bool = True) -> Answer:
 
 def run_warm(form: Form, start: Statuses, method: Method) -> Answer:
     """Solve from a basis, to tight tolerances."""
-    per_slice = max(200, _WORK_PER_SLICE // (form.A.nnz + form.m + form.n))
+    per_slice = max(100, _WORK_PER_SLICE // (form.A.nnz + form.m + form.n))
     patience = 1000 + 20 * (form.m + form.n)
     solver = _loaded(
         form,
@@ -74,7 +76,7 @@ def run_warm(form: Form, start: Statuses, method: Method) -> Answer:
     solver.setBasis(basis)
     for _ in range(0, patience, per_slice):
         progress.checkpoint()
-        solver.run()
+        _run_briefly(solver)
         if solver.getModelStatus() != highspy.HighsModelStatus.kIterationLimit:
             break
     return _answer(solver)
@@ -83,25 +85,36 @@ def run_warm(form: Form, start: Statuses, method: Method) -> Answer:
 class SmallSolver:
     """Maximises small programs, one after another, whose origin is feasible."""
 
-    def __init__(self) -> None:
+    def __init__(self, careful: bool) -> None:
+        # These safeguards cost a third of a short solve, and every answer is checked afterwards anyway.
+        hasty = {
+            "simplex_scale_strategy": 0,
+            "primal_simplex_bound_perturbation_multiplier": 0.0,
+            "rebuild_refactor_solution_error_tolerance": -1.0,
+        }
         self._solver: Any = _configured(
             presolve="off",
             simplex_strategy=_STRATEGIES["primal"],
-            simplex_scale_strategy=0,
-            simplex_iteration_limit=20_000,
+            simplex_iteration_limit=5000,
             **_TIGHT,
+            **({} if careful else hasty),
         )
 
     def maximise(self, *program: NDArray[Any]) -> tuple[Claim, Any, Any]:
         """The claim, then the point or the ray, then the rows' multipliers. `program` is as for `_pass`."""
         solver = self._solver
         _pass(solver, highspy.ObjSense.kMaximize, *program)
-        solver.run()
+        _run_briefly(solver)
         claim = _CLAIMS.get(solver.getModelStatus(), "unknown")
         if claim == "optimal":
             solution = solver.getSolution()
             return claim, solution.col_value, solution.row_dual
         return claim, solver.getPrimalRay()[2] if claim == "unbounded" else 0.0, 0.0
+
+
+def _run_briefly(solver: highspy.Highs) -> None:
+    solver.setOptionValue("time_limit", solver.getRunTime() + _STUCK_SECONDS)
+    solver.run()
 
 
 def _configured(**options: Any) -> highspy.Highs:

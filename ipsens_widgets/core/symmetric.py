@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ipsens_widgets.core.batch.face import Face
-from ipsens_widgets.core.batch.reach import Changes, reach
+from ipsens_widgets.core.batch.questions import Changes
+from ipsens_widgets.core.batch.reach import reach
 from ipsens_widgets.core.factor import Unsettled
 from ipsens_widgets.core.form import Direction, Floats, Indices, Kind
 from ipsens_widgets.core.interior import Point
@@ -51,7 +52,7 @@ class Symmetriser:
         bound = np.full(index.size, np.nan)
         if self.face is not None:
             side, below, above = 2 * index + 1, self.below[index], self.above[index]
-            distance = reach(self.face, side, Changes(np.arange(index.size), side, np.full(index.size, np.inf)))
+            distance, _ = reach(self.face, side, Changes(np.arange(index.size), side, np.full(index.size, np.inf)))
             if kind in ("lower", "upper"):
                 moving, resting = (below, above) if kind == "lower" else (above, below)
                 bound = moving + np.minimum(distance, resting)

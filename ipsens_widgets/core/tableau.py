@@ -54,7 +54,11 @@ class Space:
             rows.append(dependent[row])
             values.append(block[column, row])
             counts.append(np.bincount(column, minlength=len(block)))
-        arrays = np.concatenate(values), np.concatenate(rows), np.cumsum(np.concatenate(counts))
+        arrays = (
+            np.concatenate(values),
+            np.concatenate(rows, dtype=np.int32),
+            np.cumsum(np.concatenate(counts), dtype=np.int32),
+        )
         return sparse.csc_array(arrays, shape=(height, index.size))
 
     def _block(self, index: Indices) -> Floats:
@@ -68,19 +72,17 @@ class Space:
         x = factor.solve(rhs, self.dual)
         magnitude = np.abs(x)
         largest = magnitude.max(axis=0, initial=0)
+        residual = np.abs((factor.B.T if self.dual else factor.B) @ x - rhs).max(axis=0, initial=0)
+        failed = ~(residual <= tolerances.check * factor.largest_entry * largest)
+        if self.dual:
+            x = self._N @ x
+            magnitude = np.abs(x)
         x[magnitude <= ROUNDING * largest] = 0
         doubtful = ((x != 0) & (magnitude < _CLEARLY_REAL * largest)).any(axis=0)
-        size = np.abs(x)
         if doubtful.any():
             part = rhs[:, doubtful]
-            refined, size[:, doubtful] = factor.solve_carefully(part, np.abs(part), self.dual)
-            real = np.abs(refined) > tolerances.zero * size[:, doubtful]
-            x[:, doubtful] = np.where(real, refined, 0)
-        residual = np.abs((factor.B.T if self.dual else factor.B) @ x - rhs).max(axis=0, initial=0)
-        failed = ~(residual <= tolerances.check * factor.largest_entry * size.max(axis=0, initial=0))
-        if self.dual:
-            x, terms = self._N @ x, abs(self._N) @ (size * (x != 0))
-            x[np.abs(x) <= tolerances.zero * terms] = 0
+            refined, size = factor.solve_carefully(part, np.abs(part), self.dual, self._N if self.dual else None)
+            x[:, doubtful] = np.where(np.abs(refined) > tolerances.zero * size, refined, 0)
         x[:, failed] = np.nan
         return x
 
@@ -93,6 +95,10 @@ def owners(matrix: sparse.csc_array | sparse.csr_array) -> Indices:
 def sides(index: Indices, rates: Floats) -> Indices:
     """The side towards which each entry moves."""
     return 2 * index + (rates > 0)
+
+
+def both_sides(index: Indices) -> Indices:
+    return np.column_stack([2 * index, 2 * index + 1]).ravel()
 
 
 def rooms(down: Floats, up: Floats) -> Floats:

@@ -79,10 +79,9 @@ class Vertex:
 
     def reduce(self, cost: Floats) -> tuple[Floats, Floats]:
         """The reduced costs of a cost vector, and their sizes."""
-        basic_cost, M = cost[self.basic, None], self.form.M
-        y, y_size = self.factor.solve_carefully(basic_cost, np.abs(basic_cost), transposed=True)
-        size = np.abs(cost) + abs(M).T @ y_size[:, 0]
-        d = cost - M.T @ self._cleaned(y, y_size)[:, 0]
+        basic_cost = cost[self.basic, None]
+        priced, size = self.factor.solve_carefully(basic_cost, np.abs(basic_cost), True, then=self.form.M.T)
+        d, size = cost - priced[:, 0], np.abs(cost) + size[:, 0]
         d[self.basic] = 0
         return self._cleaned(d, size), size
 

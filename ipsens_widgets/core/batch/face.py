@@ -9,7 +9,7 @@ from scipy import sparse
 
 from ipsens_widgets import progress
 from ipsens_widgets.core.form import Floats, Indices
-from ipsens_widgets.core.tableau import Space, movable, owners, sides
+from ipsens_widgets.core.tableau import Space, both_sides, movable, owners, sides
 
 _MOST_ENTRIES = 4_000_000
 _COLUMNS_PER_STEP = 256
@@ -27,7 +27,7 @@ class Columns:
         self.index, self.dependent = index, dependent
         own = sparse.csc_array((np.ones(width), index, np.arange(width + 1)), shape=(height, width))
         self.by_row = sparse.csr_array(dependent + own)
-        self.move_sides = np.column_stack([2 * index, 2 * index + 1]).ravel()
+        self.move_sides = both_sides(index)
         pushed, moves = sides(dependent.indices, dependent.data), 2 * owners(dependent)
         pairs = np.concatenate([moves, moves + 1]), np.concatenate([pushed ^ 1, pushed])
         self.pushes = sparse.csr_array((np.ones(pairs[0].size, dtype=bool), pairs), shape=(2 * width, 2 * height))
@@ -38,6 +38,8 @@ class Face:
 
     def __init__(self, space: Space, room: Floats) -> None:
         self.space, self.room = space, room
+        # A dense tableau can make a program dearer than the same question on the whole sparse model.
+        self.largest_program = max(4 * space.vertex.form.M.nnz, 20_000)
         index = movable(space, room)
         parts, entries = [space.columns(index[:0])], 0
         with progress.task("Optimal face", index.size) as advance:
@@ -51,4 +53,13 @@ class Face:
         self.includes = np.zeros(space.value.size, dtype=bool)
         self.includes[index] = True
         self.relieved_by = sparse.csr_array(self.columns.pushes.T)[np.arange(room.size) ^ 1]
+        # One product with this gives a point as its real part, and the size of each entry's terms as its imaginary.
+        rows = self.columns.by_row
+        self.with_terms = sparse.vstack([rows.T, 1j * abs(rows.T)], format="csr")
+        # Rows that are positive multiples of each other agree on their projections, once their lengths are taken out.
+        self.row_length = abs(rows) @ np.ones(index.size)
+        projections = rows @ np.random.default_rng(0).uniform(-1, 1, (index.size, 2))
+        self.row_signature = np.round(projections / np.maximum(self.row_length, 1e-300)[:, None] * 1e13).astype(
+            np.int64
+        )
         self.can_relieve = self.relieved_by @ (room[self.columns.move_sides] > 0)

@@ -4,18 +4,22 @@ Each is: maximise gain·u with down ≤ u ≤ up and row_down ≤ G u ≤ row_up
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from ipsens_widgets import progress
 from ipsens_widgets.core.form import Floats, Indices, Mask
 from ipsens_widgets.core.highs import SmallSolver
-from ipsens_widgets.core.tableau import greatest, owners
+from ipsens_widgets.core.tableau import greatest
 from ipsens_widgets.core.tolerances import Tolerances
 
 # In a solver's answer, an entry below this share of the largest is what rounding left of a zero.
 _NOISE = 1e-13
+# A second attempt magnifies bounds and gains, which shrinks the solver's absolute tolerances.
+_ZOOM = 2.0**13
 
 
 @dataclass
@@ -32,42 +36,57 @@ class Programs:
     of_column: Indices
     of_row: Indices
 
-    def maximise(self, tolerances: Tolerances) -> tuple[Floats, Mask, Mask]:
-        """u, and for each program whether it is unbounded (u is then a ray) and whether it failed its checks."""
+    def maximise(self, tolerances: Tolerances, largest: int) -> tuple[Floats, Mask, Mask]:
+        """u, and for each program whether it is unbounded (u is then a ray) and whether it is left unanswered.
+
+        That is one that fails its checks, or has more than the `largest` number of entries.
+        """
         reduced, unit = self._without_singleton_rows()._balanced()
-        u, multipliers, unbounded, failed = reduced._solve()
-        u, multipliers = reduced._denoised(u, reduced.of_column), reduced._denoised(multipliers, reduced.of_row)
-        down, up = _recede(reduced.down, reduced.up, unbounded[reduced.of_column])
-        u = np.clip(u, down, up)
-        failed |= ~reduced._passes(u, multipliers, unbounded, tolerances.check)
-        return u * unit, unbounded, failed
+        small = self._total(np.diff(reduced.G.indptr), self.of_column) <= largest
+        u, unbounded, failed = reduced._attempt(small, tolerances.check, careful=False)
+        failed &= small
+        if failed.any():
+            again = reduced._attempt(failed, tolerances.check, careful=True)
+            u, unbounded = np.where(failed[self.of_column], again[0], u), np.where(failed, again[1], unbounded)
+            failed &= again[2]
+        return u * unit, unbounded, failed | ~small
+
+    def _attempt(self, wanted: Mask, share: float, careful: bool) -> tuple[Floats, Mask, Mask]:
+        u, multipliers, unbounded, failed = self._solve(wanted, careful)
+        u = np.clip(self._denoised(u, self.of_column), *_recede(self.down, self.up, unbounded[self.of_column]))
+        multipliers = self._denoised(multipliers, self.of_row)
+        multipliers[np.isinf(_support(multipliers, self.row_down, self.row_up))] = 0
+        return u, unbounded, failed | ~self._passes(u, multipliers, unbounded, share)
 
     def _without_singleton_rows(self) -> "Programs":
-        G, column = self.G, owners(self.G)
+        G = self.G
         kept = np.bincount(G.indices, minlength=G.shape[0]) > 1
-        alone = ~kept[G.indices]
-        row, value = G.indices[alone], G.data[alone]
+        alone = np.flatnonzero(~kept[G.indices])
+        row, value, column = G.indices[alone], G.data[alone], np.searchsorted(G.indptr, alone, side="right") - 1
         limits = self.row_down[row] / value, self.row_up[row] / value
         down, up = self.down.copy(), self.up.copy()
-        np.maximum.at(down, column[alone], np.minimum(*limits))
-        np.minimum.at(up, column[alone], np.maximum(*limits))
-        G = keep_entries(G.data, np.cumsum(kept)[G.indices] - 1, G.indptr, ~alone, int(kept.sum()))
+        np.maximum.at(down, column, np.minimum(*limits))
+        np.minimum.at(up, column, np.maximum(*limits))
+        number, starts = np.cumsum(kept, dtype=np.int32) - 1, G.indptr - np.searchsorted(alone, G.indptr)
+        arrays = np.delete(G.data, alone), number[np.delete(G.indices, alone)], starts.astype(np.int32)
+        G = sparse.csc_array(arrays, shape=(int(kept.sum()), G.shape[1]))
         rows = self.row_down[kept], self.row_up[kept]
         return Programs(self.count, G, self.gain, down, up, *rows, self.of_column, self.of_row[kept])
 
     def _balanced(self) -> tuple["Programs", Floats]:
-        """The programs with entries and gains of at most 1, and the unit in which each u is then measured."""
-        G, column = self.G, owners(self.G)
-        row_unit = _or_one(greatest(np.abs(G.data), G.indices, G.shape[0]))
-        data = G.data / row_unit[G.indices]
-        unit = 1 / _or_one(greatest(np.abs(data), column, G.shape[1]))
-        G = sparse.csc_array((data * unit[column], G.indices, G.indptr), shape=G.shape)
+        """The programs with rows, columns and gains of length near 1, and the unit in which each u is then measured."""
+        G, magnitudes = self.G, self._magnitudes
+        row_unit = _unit(magnitudes @ np.ones(G.shape[1]))
+        unit = 1 / _unit(magnitudes.T @ (1 / row_unit))
+        data = G.data * np.repeat(unit, np.diff(G.indptr))
+        data /= row_unit[G.indices]
+        G = sparse.csc_array((data, G.indices, G.indptr), shape=G.shape)
         gain = self.gain * unit
-        gain /= _or_one(greatest(np.abs(gain), self.of_column, self.count))[self.of_column]
+        gain /= _unit(greatest(np.abs(gain), self.of_column, self.count))[self.of_column]
         bounds = self.down / unit, self.up / unit, self.row_down / row_unit, self.row_up / row_unit
         return Programs(self.count, G, gain, *bounds, self.of_column, self.of_row), unit
 
-    def _solve(self) -> tuple[Floats, Floats, Mask, Mask]:
+    def _solve(self, wanted: Mask, careful: bool) -> tuple[Floats, Floats, Mask, Mask]:
         G, programs = self.G, np.arange(self.count + 1)
         columns, rows = np.searchsorted(self.of_column, programs), np.searchsorted(self.of_row, programs)
         # A column in no row simply runs to its bound. If it has none, it is a ray.
@@ -79,21 +98,24 @@ class Programs:
         multipliers, failed = np.zeros(G.shape[0]), np.zeros(self.count, dtype=bool)
         local_rows = (G.indices - rows[self.of_row][G.indices]).astype(np.int32)
         local_starts = (G.indptr[:-1] - G.indptr[columns][self.of_column]).astype(np.int32)
-        solver = SmallSolver()
-        for k in np.flatnonzero((np.diff(rows) > 0) & ~unbounded).tolist():
+        solver, zoom = SmallSolver(careful), _ZOOM if careful else 1.0
+        gain, down, up, row_down, row_up = (
+            zoom * each for each in (self.gain, self.down, self.up, self.row_down, self.row_up)
+        )
+        solved = wanted & (np.diff(rows) > 0) & ~unbounded
+        edges = np.column_stack([columns, rows, G.indptr[columns]]).tolist()
+        for k in np.flatnonzero(solved).tolist():
             progress.checkpoint()
-            c, r = slice(columns[k], columns[k + 1]), slice(rows[k], rows[k + 1])
-            e = slice(G.indptr[c.start], G.indptr[c.stop])
-            bounds = self.down[c], self.up[c], self.row_down[r], self.row_up[r]
+            c, r, e = map(slice, edges[k], edges[k + 1])
             claim, u[c], multipliers[r] = solver.maximise(
-                self.gain[c], *bounds, local_starts[c], local_rows[e], G.data[e]
+                gain[c], down[c], up[c], row_down[r], row_up[r], local_starts[c], local_rows[e], G.data[e]
             )
             unbounded[k], failed[k] = claim == "unbounded", claim not in ("optimal", "unbounded")
-        return u, multipliers, unbounded, failed
+        return np.where(solved[self.of_column], u / zoom, u), multipliers / zoom, unbounded, failed
 
     def _passes(self, u: Floats, multipliers: Floats, unbounded: Mask, share: float) -> Mask:
         """Whether u is feasible, and either is an improving ray or reaches the bound that the multipliers prove."""
-        magnitudes = abs(self.G)
+        magnitudes = self._magnitudes
         activity, terms = self.G @ u, magnitudes @ np.abs(u)
         row_down, row_up = _recede(self.row_down, self.row_up, unbounded[self.of_row])
         outside = np.maximum(row_down - activity, activity - row_up) > share * terms
@@ -106,25 +128,31 @@ class Programs:
         best = np.where(unbounded, value > share * size, proved - value <= share * size)
         return best & ~self._any(outside, self.of_row)
 
+    @property
+    def _magnitudes(self) -> sparse.csc_array:
+        return sparse.csc_array((np.abs(self.G.data), self.G.indices, self.G.indptr), shape=self.G.shape)
+
     def _denoised(self, values: Floats, program: Indices) -> Floats:
         largest = greatest(np.abs(values), program, self.count)
         return np.where(np.abs(values) > _NOISE * largest[program], values, 0.0)
 
-    def _total(self, values: Floats, program: Indices) -> Floats:
+    def _total(self, values: NDArray[Any], program: Indices) -> Floats:
         return np.bincount(program, values, minlength=self.count).astype(float)
 
     def _any(self, marked: Mask, program: Indices) -> Mask:
         return np.bincount(program[marked], minlength=self.count) > 0
 
 
-def keep_entries(data: Floats, rows: Indices, starts: Indices, kept: Mask, height: int) -> sparse.csc_array:
+def keep_entries(data: NDArray[Any], rows: Indices, starts: Indices, kept: Mask, height: int) -> sparse.csc_array:
     """The matrix of the kept entries, from the arrays of a compressed one."""
-    before = np.concatenate([[0], np.cumsum(kept)])
-    return sparse.csc_array((data[kept], rows[kept], before[starts]), shape=(height, starts.size - 1))
+    places = np.flatnonzero(kept)
+    arrays = data[places], rows[places], np.searchsorted(places, starts).astype(rows.dtype)
+    return sparse.csc_array(arrays, shape=(height, starts.size - 1))
 
 
-def _or_one(values: Floats) -> Floats:
-    return np.where(values > 0, values, 1.0)
+def _unit(values: Floats) -> Floats:
+    """A power of two near each value, so that dividing by it rounds nothing. It is 1 for a zero."""
+    return np.ldexp(1.0, np.frexp(values)[1])
 
 
 def _recede(down: Floats, up: Floats, marked: Mask) -> tuple[Floats, Floats]:

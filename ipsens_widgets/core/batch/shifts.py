@@ -8,9 +8,10 @@ import numpy as np
 
 from ipsens_widgets.core.basis import Blocking
 from ipsens_widgets.core.batch.face import Face
-from ipsens_widgets.core.batch.reach import Changes, Point, reach, reach_with_points
+from ipsens_widgets.core.batch.questions import Changes
+from ipsens_widgets.core.batch.reach import reach
 from ipsens_widgets.core.form import Floats, Indices
-from ipsens_widgets.core.tableau import rooms, sides
+from ipsens_widgets.core.tableau import both_sides, owners, rooms, sides
 
 
 def true_shifts(own: Face, other: Face, blocking: Blocking) -> tuple[Floats, Floats]:
@@ -20,17 +21,17 @@ def true_shifts(own: Face, other: Face, blocking: Blocking) -> tuple[Floats, Flo
 
     # Where the basis survives a little of the shift, its price is the true one.
     gain, doubtful = np.zeros(count), np.flatnonzero(blocking.limit == 0)
-    gain[doubtful], points = reach_with_points(other, side[doubtful])
+    gain[doubtful], points = reach(other, side[doubtful], Changes.none())
     value = other.space.value[side >> 1]
     price = value + sign * gain
-    price[np.isfinite(price) & (np.abs(price) <= own.space.vertex.tolerances.check * np.abs(value))] = 0
+    price[np.isfinite(price) & (np.abs(price) <= own.space.vertex.tolerances.zero * np.abs(value))] = 0
 
     # It lasts no longer than the basis if an entry that blocks the basis cannot be relieved.
     stuck = np.zeros(count, dtype=bool)
     stuck[blocking.shift[~own.can_relieve[blocking.blocked]]] = True
     end = np.where(gain == 0, blocking.limit, 0.0)
     open_ = np.flatnonzero(np.where(gain == 0, ~stuck & np.isfinite(blocking.limit), np.isfinite(gain)))
-    changes = _complementary(own, other, points._replace(question=doubtful[points.question]))
+    changes = _complementary(own, other, doubtful[owners(points)], points.indices, points.data)
     end[open_] = follow(own, side[open_], changes.of(open_, count))
 
     # A finite price always holds for some way, and for no less than the basis that has it.
@@ -47,13 +48,12 @@ def follow(face: Face, side: Indices, changes: Changes) -> Floats:
     gap[changes.question[trailing]] = changes.room[trailing]
     asked = np.flatnonzero(np.isfinite(gap))
     freed = Changes(np.arange(side.size), side, np.full(side.size, np.inf))
-    gap[asked] += reach(face, side[asked], changes.then(freed).of(asked, side.size))
+    gap[asked] += reach(face, side[asked], changes.then(freed).of(asked, side.size))[0]
     return gap
 
 
-def _complementary(own: Face, other: Face, points: Point) -> Changes:
-    """How one face's box changes when the other face's point moves."""
-    on_side = np.abs(points.change) == other.room[sides(points.entry, points.change)]
-    box = own.space.box(points.entry, on_side & (points.change < 0), on_side & (points.change > 0))
-    both = np.column_stack([2 * points.entry, 2 * points.entry + 1]).ravel()
-    return Changes(np.repeat(points.question, 2), both, rooms(*box))
+def _complementary(own: Face, other: Face, question: Indices, entry: Indices, change: Floats) -> Changes:
+    """How one face's box changes when entries of the other face's point move."""
+    on_side = np.abs(change) == other.room[sides(entry, change)]
+    box = own.space.box(entry, on_side & (change < 0), on_side & (change > 0))
+    return Changes(np.repeat(question, 2), both_sides(entry), rooms(*box))
