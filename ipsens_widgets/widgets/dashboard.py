@@ -15,7 +15,8 @@ from ipsens_widgets.widgets.chooser import Chooser
 from ipsens_widgets.widgets.controls import Listing, focus
 from ipsens_widgets.widgets.guide import HINT
 from ipsens_widgets.widgets.header import Header
-from ipsens_widgets.widgets.panel import Frame, make, stylesheet
+from ipsens_widgets.widgets.page import fittings, in_voila
+from ipsens_widgets.widgets.panel import Frame, make
 from ipsens_widgets.widgets.sheet import MISLEADING
 from ipsens_widgets.widgets.snapshot import snapshot
 from ipsens_widgets.widgets.state import State
@@ -25,7 +26,7 @@ from ipsens_widgets.widgets.views.view import View
 from ipsens_widgets.widgets.worker import Alarm
 
 # A small model is finished within the first of these waits, and so appears whole. The second fills the snapshot.
-_FIRST_LOOK_SECONDS, _SNAPSHOT_SECONDS = 0.25, 1.0
+_FIRST_LOOK_SECONDS, _SNAPSHOT_SECONDS = 0.15, 1.0
 
 
 def explore(
@@ -72,7 +73,7 @@ class Dashboard(Frame):
         self._save_soon = Alarm(self._save_snapshot)
         self._body: Frame | None = None
         # While the dashboard is live, it hides the snapshot that is saved beside it.
-        self._fixed = [stylesheet(f".{self._token} {{ display: none; }}")]
+        self._fixed = fittings(self, f".{self._token} {{ display: none; }}")
         super().__init__(_dom_classes=["ips-root", "ips-dashboard"])
         if source is None:
             self._fixed.append(Chooser(self._open, relax, executor, maximize))
@@ -173,6 +174,8 @@ class Dashboard(Frame):
         JupyterLab never falls back on another format of the same output, so the snapshot must be its own output.
         """
         display(super()._repr_mimebundle_(), raw=True)
+        if in_voila():
+            return
         bundle = self._finished_snapshot()
         self._saved = bundle["text/html"]
         if (handle := display(bundle, raw=True, display_id=True)) is not None:

@@ -8,6 +8,7 @@ from html import escape
 
 import ipywidgets as w
 
+from ipsens_widgets.widgets.page import script
 from ipsens_widgets.widgets.panel import Panel, button, make, row, tag
 from ipsens_widgets.widgets.sentences import headline, summary
 from ipsens_widgets.widgets.state import State
@@ -18,7 +19,6 @@ _FORMATS = {
     "csv": ("CSV", "text/csv"),
     "html": ("HTML", "text/html"),
 }
-_PIXEL = "data:image/gif;base64,R0lGODlhAQABAAAAACH5BAEKAAEALAAAAAABAAEAAAICTAEAOw=="
 _TRIGGER_SECONDS = 10
 
 
@@ -55,8 +55,8 @@ class Header(Panel):
     def _offer(self, suffix: str, content: bytes) -> None:
         """Hand the file to the browser, as the kernel's disk may be another machine's.
 
-        The link carries the file itself, so it needs no server route. Widgets cannot run a script, but an image that
-        has loaded can click the link. It does so once: a page that is drawn again must not download again.
+        The link carries the file itself, so it needs no server route. A script clicks it, and only once: a page that
+        is drawn again must not download again.
         """
         stem = re.sub(r"[^\w-]+", "_", self.state.model.name).strip("_")[:60] or "model"
         name = escape(f"{stem}-sensitivity.{suffix}")
@@ -65,7 +65,7 @@ class Header(Panel):
         once = f"sessionStorage.ips{secrets.token_hex(6)}"
         click = f"if(!{once}){{{once}=1;this.previousElementSibling.click()}}"
         self._plain_link = f"<span>{link}</span>"
-        self._link.value = f'<span>{link}<img hidden alt="" src="{_PIXEL}" onload="{click}"></span>'
+        self._link.value = f"<span>{link}{script(click)}</span>"
         self._link.remove_class("ips-unseen")
         self._disarm.clear()
         self._disarm.set(_TRIGGER_SECONDS)

@@ -1,16 +1,13 @@
 """What all controls and views have in common: they draw a state, feed it choices, and free their widgets."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from html import escape
-from importlib.resources import files
 from typing import Any
 
 import ipywidgets as w
 
 from ipsens_widgets.errors import ModelError
 from ipsens_widgets.widgets.state import State
-
-_STYLE = files("ipsens_widgets.widgets").joinpath("style.css").read_text(encoding="utf-8")
 
 
 def make(kind: type, classes: str, *args: Any, **traits: Any) -> Any:
@@ -26,10 +23,6 @@ def button(label: str, action: Callable[[], None], classes: str = "", tooltip: s
     widget = make(w.Button, classes, description=label, tooltip=tooltip)
     widget.on_click(lambda _: action())
     return widget
-
-
-def stylesheet(extra: str = "") -> w.HTML:
-    return make(w.HTML, "unseen", f"<style>{_STYLE}{extra}</style>")
 
 
 def show(widget: w.DOMWidget, visible: object) -> None:
@@ -50,20 +43,25 @@ def set_options(menu: w.Dropdown, options: Iterable[tuple[str, Any]], value: Any
         menu.index = [entry for _, entry in options].index(value)
 
 
-def close_parts(widget: w.Widget) -> None:
-    """Close every widget that ``widget`` is made of. Closing a box alone leaves them all alive."""
+def members(widget: w.Widget) -> Iterator[w.Widget]:
+    """The open widgets that ``widget`` refers to: children, layout, style, marks, scales and so on."""
 
-    def visit(value: Any) -> None:
-        if isinstance(value, w.Widget):
-            if value.comm is not None:
-                if not isinstance(value, Frame):
-                    close_parts(value)
-                value.close()
+    def visit(value: Any) -> Iterator[w.Widget]:
+        if isinstance(value, w.Widget) and value.comm is not None:
+            yield value
         elif isinstance(value, dict | list | tuple):
             for item in value.values() if isinstance(value, dict) else value:
-                visit(item)
+                yield from visit(item)
 
-    visit([getattr(widget, name) for name in widget.keys])
+    return visit([getattr(widget, name) for name in widget.keys])
+
+
+def _close_members(widget: w.Widget) -> None:
+    """Closing a box alone leaves all that it is made of alive."""
+    for member in members(widget):
+        if not isinstance(member, Frame):
+            _close_members(member)
+        member.close()
 
 
 class Frame(w.VBox):
@@ -74,7 +72,7 @@ class Frame(w.VBox):
     def close(self) -> None:
         """Free this widget and all that it is made of."""
         if self.comm is not None:
-            close_parts(self)
+            _close_members(self)
         super().close()
 
 

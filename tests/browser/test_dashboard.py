@@ -1,7 +1,8 @@
 """The dashboard in real front ends: real controls in, drawn values out."""
 
+import contextlib
+import functools
 import io
-import json
 import shutil
 
 import numpy as np
@@ -38,12 +39,20 @@ def front_end():
     return "voila"
 
 
+@pytest.fixture(scope="module")
+def start(tmp_path_factory):
+    """Starts each front end at most once."""
+    with contextlib.ExitStack() as stack:
+        yield functools.cache(lambda name: stack.enter_context(serve(name, tmp_path_factory.mktemp(name))))
+
+
 @pytest.fixture
-def server(browser, front_end, tmp_path):
-    with serve(front_end, tmp_path) as server:
-        yield server
-        for context in browser.contexts:
-            context.close()
+def server(browser, start, front_end):
+    server = start(front_end)
+    server.script_errors.clear()
+    yield server
+    for context in browser.contexts:
+        context.close()
     assert [error for error in server.script_errors if "bqplot" in error or "ipydatagrid" in error] == []
 
 
@@ -132,8 +141,8 @@ def test_degen2_follows_the_tolerance_and_is_saved_with_the_notebook(browser, se
     expect(snapshot).to_contain_text("of 978 mislead")
     expect(snapshot).to_be_hidden()
     page.evaluate("jupyterapp.commands.execute('docmanager:save').then(() => null)")
-    saved = json.loads(next(server.folder.glob("notebook-*.ipynb")).read_text(encoding="utf-8"))
-    (server.folder / "copy.ipynb").write_text(json.dumps(saved))
+    saved = server.folder / page.evaluate("jupyterapp.shell.currentWidget.context.path")
+    shutil.copy(saved, server.folder / "copy.ipynb")
     page.context.close()
     snapshot = server.open(browser, "copy.ipynb").locator("[class^=ips-snapshot]")
     expect(snapshot).to_be_visible()
@@ -157,6 +166,8 @@ def test_the_table_the_mix_and_a_second_dashboard_at_800_pixels_in_the_dark(brow
     expect(d.part("sentence")).to_contain_text("b4")
     page.keyboard.press("ArrowDown")
     expect(d.part("sentence")).to_have_text(B5)
+    page.keyboard.press("Tab")
+    assert page.evaluate("document.activeElement.closest('.lm-DataGrid')") is None
     grid.click(position={"x": 72 + 104 + 62 - 7, "y": 41})
     page.get_by_text("Sort Descending").click()
     d.sees(d.names, ["b2", "b3", "b4", "b5", "b6", "b1"])
@@ -193,6 +204,19 @@ def test_the_table_the_mix_and_a_second_dashboard_at_800_pixels_in_the_dark(brow
     assert [address for address in fetched if "widgets" in address and not address.startswith(server.url)] == []
 
 
+def test_a_change_made_while_the_page_loads_is_not_lost(browser, server):
+    # The change comes just after the kernel has told the page how the widgets stand.
+    racing = """from ipywidgets import HTML, Widget
+note = HTML("before")
+dashboard.children += (note,)
+tell = Widget._handle_control_comm_msg
+def tell_then_change(*args, **kwargs):
+    tell(*args, **kwargs)
+    note.value = "after the race"
+Widget._handle_control_comm_msg = tell_then_change"""
+    expect(Driver(server.run(browser, [PAPER, racing])).root).to_contain_text("after the race")
+
+
 def test_a_visitor_brings_a_model(browser, server):
     page = server.run(browser, ["import ipsens_widgets as ips\nips.explore()"], script=CANVAS_SPY)
     d = Driver(page)
@@ -219,5 +243,5 @@ def test_a_visitor_brings_a_model(browser, server):
     expect(d.part("curve")).to_contain_text(f"Change t in {names[1]}")
     expect(d.part("curve")).to_contain_text(f"row {names[1]}")
     eventually(page, lambda: d.points("curve", "ink")[0])
-    assert d.root.locator("img, .ips-sentence b, .ips-note b, mjx-container").count() == 0
+    assert d.root.locator("img:not([hidden]), .ips-sentence b, .ips-note b, mjx-container").count() == 0
     assert page.evaluate("window.hit") is None

@@ -5,7 +5,8 @@ from typing import Any
 
 import ipywidgets as w
 
-from ipsens_widgets.widgets.panel import Panel, stylesheet
+from ipsens_widgets.widgets.page import fittings
+from ipsens_widgets.widgets.panel import Panel
 from ipsens_widgets.widgets.state import State
 from ipsens_widgets.widgets.status import Status
 
@@ -25,7 +26,7 @@ class View(Panel):
         super().__init__(state, f"root view {self.style_class}")
         with state.lock:
             above = [control(state) for control in (*self.controls, Status)] if controls else []
-            self.start(stylesheet(), *above, *self.build(alone=controls))
+            self.start(*fittings(self), *above, *self.build(alone=controls))
             if self.needs:
                 state.refresh()
 
