@@ -112,20 +112,21 @@ def test_odd_names(name):
     assert (model.variable_names, model.A.nnz, bounds_of(model, name)) == ([name, "y"], 4, (-inf, 3))
 
 
-@pytest.mark.parametrize("name", ["a-b", "2024_plan", "t_08:00", "d+", "a/2", "3", "a*b", "#items", "50%", "m²", "a,b"])
+@pytest.mark.parametrize(
+    "name", ["a-b", "2024_plan", "1st", "t_08:00", "d+", "a/2", "a*b", "#items", "50%", "m²", "a,b"]
+)
 def test_a_programs_names_are_kept_whole(name):
-    text = "\\* demo *\\\n" + BASE_LP.replace(" x", f" {name}").replace("c1", f"{name}_row")
-    if name == "3":
-        assert "line 3" in refusal(text)
-    else:
-        model = quietly(text)
-        assert_same(model, BASE, names=False)
-        assert (model.variable_names[0], model.row_names[0], model.name) == (name, f"{name}_row", "demo")
+    text = "\\ Model demo\n\\ LP format\n" + BASE_LP.replace(" x", f" {name}").replace("c1", f"{name}_row")
+    model = quietly(text)
+    assert_same(model, BASE, names=False)
+    assert (model.variable_names[0], model.row_names[0], model.name) == (name, f"{name}_row", "demo")
 
 
 def test_an_edit_to_a_programs_file_is_not_taken_for_a_name():
     assert "ambiguous" in refusal("\\* demo *\\\n" + edited(BASE_LP, "x + 3 y", "x + 3y"))
     assert_same(quietly("\\* demo *\\\n" + edited(BASE_LP, ROW, "c1:x+y<=4")), BASE)
+    assert "ambiguous" in refusal("\\* typed *\\\nmax 3x + 2y\nst\n 2x + 3y <= 4\nend")
+    assert quietly("\\* typed *\\\nmax 3x+2y\nst\n 2x+3y <= 4\nend").A.toarray().tolist() == [[2, 3]]
 
 
 def test_spaces_after_the_commas_of_an_index_do_not_count():

@@ -16,13 +16,14 @@ _NAME = re.compile(
     r"|\A\\\* (?:Problem: |Source Pyomo model name=)?([^\n]*) \*\\"
 )
 _GLPK_CONSTANT = re.compile(r"(?m)^\\\* constant term = (-?\d+\.?\d*(?:e[-+]?\d+)?) \*\\")
+_GUROBI = "\\ LP format"  # the other programs replace + and - in a name
 _LINDO = re.compile(r" *(free|gin|int|slb|sub) +(\S+)(?: +(\S+))? *", re.IGNORECASE)
 
 
 def read_lp(source: str, reading: Reading) -> Model:
     from_program = is_from_program(source)
     text = without_comments(source, from_program)
-    lexer = Lexer(text, from_program)
+    lexer = Lexer(text, from_program, signs_in_names=_GUROBI in source[:2000])
     parser = Parser(source, lexer, reading)
     sections = sections_of(text, reading)
     if len(sections) == 1 and re.search(r"[<>=][^\n;]{0,200};", text):
@@ -61,7 +62,7 @@ def read_lp(source: str, reading: Reading) -> Model:
 
 def _read_after_end(section: Section, parser: Parser) -> None:
     """LINDO's bounds and declarations, or remarks. Ignoring anything else could lose part of the model."""
-    remarks = []
+    remarks: list[str] = []
     for number, line in enumerate(lines_of(section.body), section.line):
         if not PART_OF_MODEL.search(line):
             if line.strip() and not remarks:

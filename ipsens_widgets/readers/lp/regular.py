@@ -13,7 +13,7 @@ from scipy import sparse
 
 from ipsens_widgets.arrays import Floats
 from ipsens_widgets.model import INFINITE
-from ipsens_widgets.readers.lp.tokens import NUMBER, RELATIONS, Lexer
+from ipsens_widgets.readers.lp.tokens import NUMBER, RELATIONS, SPECIAL, Lexer
 from ipsens_widgets.readers.text import blocks_of, lines_of
 
 # A letter for each word: Label, Sign, Number, a number With its sign, Variable, or the relation itself.
@@ -41,7 +41,9 @@ class _Words(dict[str, int]):
 
     def __missing__(self, word: str) -> int:
         value = 0.0
-        if word[-1] == ":":
+        if word.isidentifier() and word.isascii() and word.lower() not in SPECIAL:
+            letter, value = "V", self.lexer.column(word)
+        elif word[-1] == ":":
             letter = "L" if _LABEL.fullmatch(word) else "?"
             self.labels.append(word[:-1])
         elif _NUMBER.fullmatch(word):

@@ -7,6 +7,7 @@ People leave spaces out (``3x-y<=4``), while programs put them everywhere and al
 import math
 import re
 import unicodedata
+from functools import cached_property
 from typing import Any
 
 from ipsens_widgets.names import quoted
@@ -30,11 +31,11 @@ NUMBER = r"(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?"
 _LETTER = r"""[\w.#$%&?@`'"{}|~°’\u0300-\u1fff]|!(?!=)|,(?=[0-9])|/(?=[^\W\d])"""
 _INDEX = r"\((?:[^()+*^<>=]|\([^()+*^<>=]*+\))*+\)|\[(?:[^\[\]]|\[[^\[\]]*+\])*+\]"
 _PIECE = re.compile(
-    rf"(?P<comma>[0-9.]++,[0-9][0-9.,]*+)|(?P<number>{NUMBER})"
+    rf"(?P<comma>[0-9]++(?:\.[0-9]*+)?,[0-9][0-9.,]*+)|(?P<number>{NUMBER})"
     rf"|(?P<name>(?:[^\W\d]|[~@$?&](?=[^\W\d]))(?:{_LETTER}|{_INDEX})*+)|(?P<sign>[<>=]=|=[<>]|->|\*\*|.)"
 )
 _PLAIN = re.compile(rf"(?P<number>[-+]?{NUMBER})|[A-Za-z_]\w*+(?:\[[\w,]++\]|\([\w,]++\))?", re.ASCII)
-_SPECIAL = {"inf": math.inf, "infinity": math.inf, "nan": "NaN"}
+SPECIAL = {"inf": math.inf, "infinity": math.inf, "nan": "NaN"}
 _HYPHENATED = re.compile(r"[^\W\d]\w*+(?:-\w++)++")
 
 _LABEL = re.compile(r" *+(?![-+#])((?:[^<>=≤≥:+ ]++|:(?=\S)| ++(?![-:])|\+(?=\S))++) *+:(?!\S)")
@@ -51,12 +52,11 @@ class Problem(str):
 class Lexer(dict[str, tuple[Token, ...]]):
     """The tokens of each word, worked out when it is first seen. Variables are numbered in that order."""
 
-    def __init__(self, text: str, from_program: bool) -> None:
+    def __init__(self, text: str, from_program: bool, signs_in_names: bool) -> None:
         super().__init__({sign: (RELATIONS.get(sign, sign),) for sign in [*RELATIONS, *"+-*/^[](),;", "->"]})
-        self.text, self.from_program = text, from_program
+        self.text, self.from_program, self.signs_in_names = text, from_program, signs_in_names
         self.variables: dict[str, int] = {}
         self.names: list[str] = []
-        self._words: set[str] | None = None
 
     def tokens(self, body: str, numbered_rows: bool = False) -> list[Token]:
         """The tokens of a section, with NEWLINE after each line and STOP at the end."""
@@ -82,6 +82,12 @@ class Lexer(dict[str, tuple[Token, ...]]):
             return re.sub(r"-(\s++Rg)", r" -\1", body) if "Rg" in body else body
         return _SPACED_INDEX.sub(lambda match: match[0].replace(" ", ""), body) if ", " in body else body
 
+    def column(self, name: str) -> int:
+        column = self.variables.setdefault(name, len(self.names))
+        if column == len(self.names):
+            self.names.append(name)
+        return column
+
     def mark(self) -> tuple[int, int]:
         return len(self), len(self.names)
 
@@ -105,12 +111,7 @@ class Lexer(dict[str, tuple[Token, ...]]):
 
     def _token(self, kind: str, text: str) -> Token:
         if kind == "name":
-            if len(text) in (3, 8) and text.lower() in _SPECIAL:
-                return _SPECIAL[text.lower()]
-            column = self.variables.setdefault(text, len(self.names))
-            if column == len(self.names):
-                self.names.append(text)
-            return column
+            return SPECIAL.get(text.lower()) or self.column(text)
         if kind == "number":
             return float(text)
         if kind == "label":
@@ -135,15 +136,23 @@ class Lexer(dict[str, tuple[Token, ...]]):
         # These are not how a program writes a name, so someone has edited the file.
         if kinds in (["number"], ["comma"], ["label"]) or word[-1] in ",;" or word[0] in "[](^":
             return pieces
-        if any(text in RELATIONS for _, text in pieces):
+        if any(text in RELATIONS or (text in "+-" and not self.signs_in_names) for _, text in pieces):
             return pieces
         names = [text for kind, text in pieces if kind == "name"]
-        if names and (len(pieces) > 1 or "," in word):
-            if self._words is None:
-                self._words = set(self.text.split())
-            if names != [word] and self._words.issuperset(names):
+        if names and len(pieces) > 1:
+            is_like_a_term = kinds[0] == "number" and not names[0].startswith("_") and not self._has_digit_led_names
+            if is_like_a_term or self._words.issuperset(names):
                 return [("ambiguous", word)]
         return [("name", word)]
+
+    @cached_property
+    def _words(self) -> set[str]:
+        return set(self.text.split())
+
+    @cached_property
+    def _has_digit_led_names(self) -> bool:
+        """Whether a word such as ``2x`` has a coefficient before it somewhere, which shows it to be a name."""
+        return bool(re.search(rf"(?<!\S){NUMBER} (?!{NUMBER}(?!\S))[0-9]", self.text))
 
     def doubtful_hyphens(self) -> list[str]:
         """Words such as ``man-hours``, read as a difference although a part of them stands nowhere else."""
