@@ -70,7 +70,7 @@ def _null_vectors(G: sparse.csr_array, zero: float) -> tuple[Indices, sparse.coo
     blocks = []
     for start in range(columns.size, m, _BLOCK):
         weights = basis.solve(identity[:, start : start + _BLOCK].toarray(), trans="T").T
-        weights[np.abs(weights) < 1e-2 * zero * np.abs(weights).max(axis=1, keepdims=True)] = 0.0
+        weights[np.abs(weights) < zero * np.abs(weights).max(axis=1, keepdims=True)] = 0.0
         blocks.append(sparse.coo_array(weights))
     return dependent, sparse.vstack(blocks, format="coo")
 

@@ -1,34 +1,29 @@
 """The iterations: Mehrotra's predictor-corrector steps, the search for a strict interior, and centring."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 
 from ipsens_widgets.core.form import Floats
+from ipsens_widgets.core.interior.problem import Breakdown
 from ipsens_widgets.core.interior.steps import Iterate, Move, Sides, Stepper
 
+Advance = Callable[[int], None]
+
 _NO_SHIFT = Sides(0.0, 0.0)
-_CORRECTORS = 1
-_COSTLY_CORRECTORS = 4
 _DAMPING = 0.95
-_CLOSE = 0.7  # a Newton step that changes no slack or multiplier by more than this share is taken in full
-_PROBES = 3
-_FEW_PAIRS = 300
-_PROBE_DAMPING = 0.95
+_LEAST_SIGMA = 1e-3  # µ falls by at most this factor in a step
+_CORRECTORS, _COSTLY_CORRECTORS = 1, 4
+
+_PROBES, _FEW_PAIRS = 3, 300  # a model with few pairs can afford twice the probes
 _INTERIOR_REACH = 1.5
+_PROOF_ERROR = 1e-4
+
 _NEAR = 30.0  # centring starts within this factor of µ
+_CLOSE = 0.7  # a Newton step that changes no slack or multiplier by more than this share is taken in full
+_DIVERGED = 1e8  # as happens once µ is below rounding
 _ARRIVAL_STEPS = 50
-DEBUG = False
-
-
-def dbg(tag, stepper, move):
-    at = stepper.at
-    mu = at.mu
-    if DEBUG:
-        print(
-            f"{tag} mu {mu:.1e} size {stepper.size(move):.1e} a {move.reach[0]:.2f} {move.reach[1]:.2f} sh {at.shift[0]:.1e} {at.shift[1]:.1e} g {stepper.products.min() / mu:.1e} {stepper.products.max() / mu:.1e} x {at.x.min():.0e} {at.x.max():.0e} s {at.s.min():.0e} {at.s.max():.0e} {at.pivoted} res {abs(stepper._rows).max(initial=0):.0e} {abs(stepper._duals).max():.0e}",
-            flush=True,
-        )
 
 
 def descend(stepper: Stepper, at: Iterate, rate: Sides, floor: float = 0.0) -> tuple[Iterate, Sides]:
@@ -39,10 +34,9 @@ def descend(stepper: Stepper, at: Iterate, rate: Sides, floor: float = 0.0) -> t
     while move is None:
         affine = stepper.move(0.0, _NO_SHIFT)
         lengths = affine.lengths()
-        sigma = min(1.0, max(0.03, float(stepper.trial(affine, lengths).mean()) / at.mu) ** 2)
+        sigma = min(1.0, max(_LEAST_SIGMA, (stepper.trial(affine, lengths).mean() / at.mu) ** 2))
         mu = max(sigma * at.mu, floor)
         move = _corrected(stepper, mu, mu - min(lengths) * affine.x * affine.s, _shift(rate, mu))
-    dbg("D", stepper, move)
     return stepper.take(move, move.lengths(max(_DAMPING, 1 - sigma))), rate
 
 
@@ -52,7 +46,7 @@ def _shift(rate: Sides, mu: float) -> Sides:
 
 def _lowered(stepper: Stepper, at: Iterate, rate: Sides) -> Sides:
     """Shifts must not be worth more of the objective than the gap, as they are when the start was too small."""
-    worth = (float(stepper.u @ at.s), float(np.abs(stepper.v) @ at.x))
+    worth = (float(stepper.u @ at.s), float(stepper.v @ at.x))
     return Sides(*(min(r, 2 * at.x.size / w) if r and w else 0.0 for r, w in zip(rate, worth, strict=True)))
 
 
@@ -72,48 +66,53 @@ def _corrected(stepper: Stepper, mu: float, products: Floats, shift: Sides) -> M
     return stepper.refined(move)
 
 
-def find_interior(stepper: Stepper, at: Iterate, rate: Sides, advance: Callable[[int], None]) -> Sides:
+def find_interior(stepper: Stepper, at: Iterate, rate: Sides, advance: Advance) -> Sides:
     """The rates, with 0 for a side that has a strict interior: one whose shift a Newton step removes with ease.
 
     Each try that fails cuts the shifts at the same µ, to reveal an interior that is thinner.
     """
     mu = at.mu
-    for _ in range(_PROBES if at.x.size > _FEW_PAIRS else 2 * _PROBES):
-        advance(1)
-        stepper.linearise(at)
-        move = None
-        while move is None:
-            move = stepper.refined(stepper.move(stepper.products, _NO_SHIFT))
-        dbg("P", stepper, move)
-        rate = Sides(*(0.0 if reach > _INTERIOR_REACH else r for r, reach in zip(rate, move.reach, strict=True)))
-        if not any(rate):
-            break
-        move = stepper.move(mu, _NO_SHIFT)
-        at = stepper.take(move, move.lengths(_PROBE_DAMPING))
+    with suppress(Breakdown):
+        for _ in range(_PROBES if at.x.size > _FEW_PAIRS else 2 * _PROBES):
+            advance(1)
+            stepper.linearise(at)
+            move = stepper.move(stepper.products, _NO_SHIFT)
+            if _without_needless(rate, move) != rate:  # an inaccurate step can show an interior where there is none
+                proof = stepper.refined(move, _PROOF_ERROR) or stepper.move(stepper.products, _NO_SHIFT)
+                rate = _without_needless(rate, proof)
+            if not any(rate):
+                break
+            move = stepper.move(mu, _NO_SHIFT)
+            at = stepper.take(move, move.lengths(_DAMPING))
     return rate
 
 
-def arrive(
-    stepper: Stepper, at: Iterate, mu: float, rate: Sides, tolerance: float, advance: Callable[[int], None]
-) -> Iterate:
+def _without_needless(rate: Sides, move: Move) -> Sides:
+    return Sides(*(0.0 if reach > _INTERIOR_REACH else r for r, reach in zip(rate, move.reach, strict=True)))
+
+
+def arrive(stepper: Stepper, at: Iterate, mu: float, rate: Sides, tolerance: float, advance: Advance) -> Iterate:
     """The point of the path at µ, or the best try at it. The stepper is left there."""
     for _ in range(_ARRIVAL_STEPS):
         if at.mu < _NEAR * mu:
             break
         advance(1)
         at, rate = descend(stepper, at, rate, mu)
-    shift = _shift(rate, mu)
     stepper.follow(at)
+    _centre(stepper, mu, _shift(rate, mu), tolerance, advance)
+    return stepper.at
+
+
+def _centre(stepper: Stepper, mu: float, shift: Sides, tolerance: float, advance: Advance) -> None:
     last, pivoted = np.inf, False
     for _ in range(_ARRIVAL_STEPS):
-        if stepper.at.mu > 10 * _NEAR * mu:  # diverging, as it does once µ is below rounding
+        if stepper.at.mu > _DIVERGED * mu:
             break
         advance(1)
         stepper.refactorise(pivoted)
         move = stepper.move(mu, shift)
         size = stepper.size(move)
-        dbg("C", stepper, move)
-        if size > _CLOSE:
+        if not size <= _CLOSE:
             better = _corrected(stepper, mu, mu - min(move.lengths()) ** 2 * move.x * move.s, shift)
             if better is not None:
                 stepper.follow(stepper.take(better, better.lengths(_DAMPING)))
@@ -125,7 +124,6 @@ def arrive(
                 break
             pivoted, size = True, np.inf
         last = size
-    return stepper.at
 
 
 def _converge(stepper: Stepper, move: Move, mu: float, tolerance: float) -> bool:
@@ -136,7 +134,6 @@ def _converge(stepper: Stepper, move: Move, mu: float, tolerance: float) -> bool
         if stepper.exact and np.abs(stepper.products - mu).max() <= tolerance * mu:
             return True
         move = stepper.move(mu, move.shift)
-        dbg("  c", stepper, move)
         last, size = size, stepper.size(move)
         if not size < (0.6 if stepper.costly or last < 1e-3 else 0.1) * last:
             return False

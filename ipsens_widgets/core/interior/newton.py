@@ -5,12 +5,12 @@ Such a step has ds/s = −dx/x, so it stays feasible while |t| ≤ 1 / max |dx/x
 
 import math
 import threading
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
 from ipsens_widgets.core.form import Direction, Floats, Indices, Kind, Mask
-from ipsens_widgets.core.interior.pivoted import dividing_level
 from ipsens_widgets.core.interior.point import Point
 from ipsens_widgets.core.interior.problem import Breakdown, Problem
 from ipsens_widgets.core.interior.response import Response, stacked
@@ -52,10 +52,8 @@ class NewtonSystem:
         self._sweep: Sweep | None = None
         self._last: tuple[Floats, tuple[Floats, Floats, Floats]] | None = None
         self._response: Response | None = None
-        try:
-            self._response = Response(problem, x, s, dividing_level(x, s), tolerances)
-        except Breakdown:
-            pass
+        with suppress(Breakdown), np.errstate(all="ignore"):
+            self._response = Response(problem, x, s, tolerances)
 
     def bounds(self, kind: Kind, index: Indices) -> Floats:
         """The bound on the user's t for a unit move of each of these parameters, as in `Form.direction`."""

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from ipsens_widgets.core.form import Floats
-from ipsens_widgets.core.interior.problem import Breakdown, Problem
+from ipsens_widgets.core.interior.problem import Problem
 
 _REGULARISATION = 5e-16
 _BORDER_REGULARISATION = 1e-10  # for a row that only dense columns meet
@@ -46,6 +46,7 @@ class NormalEquations:
         starts = np.searchsorted(self._keys, np.arange(size + 1) * size)
         rows = self._keys % max(size, 1)
         self._matrix = sparse.csc_matrix((np.zeros(rows.size), rows, starts), shape=(size, size))
+        self._inverse = np.zeros(problem.n)
         self._factors: qdldl.Solver | None = None
         self.work = 0.0  # the multiplications of one factorisation
 
@@ -63,12 +64,13 @@ class NormalEquations:
         product = sparse.triu(Ct.T @ (sparse.diags_array(weights) @ Ct), format="csc").sorted_indices().tocoo()
         return product.col.astype(np.int64) * self._size + product.row, product.data
 
-    def update(self, H: Floats) -> None:
+    def update(self, H: Floats) -> bool:
+        """Factorise for this H, and say whether that worked."""
         m = self._problem.m
         self._inverse = 1 / H
         self._inverse[self._dense] = 0.0
         if not m:
-            return
+            return True
         if self._terms is not None:
             data = self._terms @ self._inverse
         else:
@@ -89,8 +91,9 @@ class NormalEquations:
                 self.work = float(np.square(np.diff(self._factors.factors()[0].indptr), dtype=float).sum())
             else:
                 self._factors.update(self._matrix, upper=True)
-        except (RuntimeError, ValueError) as error:
-            raise Breakdown from error
+        except (RuntimeError, ValueError):
+            return False
+        return True
 
     def solve(self, f: Floats, g: Floats) -> tuple[Floats, Floats]:
         problem = self._problem

@@ -5,7 +5,6 @@ off one of its stored iterates, so the answer does not depend on what was asked 
 """
 
 import threading
-from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
@@ -15,14 +14,13 @@ import numpy as np
 from ipsens_widgets import progress
 from ipsens_widgets.core.form import Form
 from ipsens_widgets.core.interior import method
+from ipsens_widgets.core.interior.method import Advance
 from ipsens_widgets.core.interior.newton import NewtonSystem
 from ipsens_widgets.core.interior.point import Point
 from ipsens_widgets.core.interior.problem import Breakdown, Problem
 from ipsens_widgets.core.interior.steps import Iterate, Sides, Stepper
 from ipsens_widgets.core.interior.tolerances import InteriorTolerances
 from ipsens_widgets.core.recent import Recent
-
-Advance = Callable[[int], None]
 
 _LARGE = 30_000  # rows and variables, above which less is kept in memory
 _DECISION_GAP = 1e-4  # the relative gap at which the trunk looks for a strict interior

@@ -10,57 +10,55 @@ So the large and the small entries of H⁻¹ are never added up.
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
+from scipy.sparse.linalg import SuperLU, splu
 
 from ipsens_widgets.core.form import Floats
 from ipsens_widgets.core.interior.problem import Breakdown, Problem
 
+AT_BOUND = 1.0  # in a scaled model, s/x above this marks a pair that sits at its bound
 _PIVOT_THRESHOLD = 0.1
+_NUDGE = 1e-15
+_FAR = 1e-6
 
 
 class PivotedSystem:
-    """With F = (f, g), the solution (dz, dy) is ``expand @ factors.solve(expand.T @ F) + direct * F``.
+    """With F = (f, g), the solution (dz, dy) is ``expand @ factors.solve(expand.T @ F) + direct * F``."""
 
-    ``level`` is the size of H that parts the columns at a bound from the others.
-    """
-
-    def __init__(self, problem: Problem, H: Floats, level: float) -> None:
-        n, m = problem.n, problem.m
+    def __init__(self, problem: Problem, H: Floats) -> None:
+        n, m, Ct = problem.n, problem.m, problem.Ct
         self._n = n
-        eliminated = (H > level) & ~problem.is_dense
+        eliminated = (H > AT_BOUND) & ~problem.is_dense
         kept = np.flatnonzero(~eliminated)
         k, size = kept.size, kept.size + m
         inverse = np.divide(1.0, H, out=np.zeros(n), where=eliminated)
         self.direct = np.concatenate([-inverse, np.zeros(m)])
 
-        # The unknowns are dz_k·√level and dy/√level, so that pivoting compares H/level with the entries of C.
-        root = 2.0 ** np.round(np.log2(level) / 2)
-        Ct = problem.Ct
+        weight = _weights(H[kept])
         column = np.repeat(np.arange(n), np.diff(Ct.indptr))
         gone = eliminated[column]
-        row, weighted = Ct.indices + k, Ct.data * (root * inverse)[column]
-        self.expand = _assemble(
+        row, weighted = Ct.indices + k, Ct.data * inverse[column]
+        self.expand = assemble(
             (n + m, size),
             (column[gone], row[gone], weighted[gone]),
-            (kept, np.arange(k), np.full(k, 1 / root)),
-            (np.arange(n, n + m), np.arange(k, size), np.full(m, root)),
-        ).tocsr()
+            (np.concatenate([kept, n + np.arange(m)]), np.arange(size), np.concatenate([weight, np.ones(m)])),
+        )
         self._reduce = self.expand.T
-        product = (problem.C @ sparse.csr_array((root * weighted, Ct.indices, Ct.indptr), shape=Ct.shape)).tocoo()
+        product = (problem.C @ sparse.csr_array((weighted, Ct.indices, Ct.indptr), shape=Ct.shape)).tocoo()
         place = (np.cumsum(~eliminated) - 1)[column[~gone]]
-        matrix = _assemble(
+        entries = Ct.data[~gone] * weight[place]
+        matrix = assemble(
             (size, size),
-            (np.arange(k), np.arange(k), -H[kept] / root**2),
-            (place, row[~gone], Ct.data[~gone]),
-            (row[~gone], place, Ct.data[~gone]),
+            (np.arange(k), np.arange(k), -H[kept] * weight**2),
+            (place, row[~gone], entries),
+            (row[~gone], place, entries),
             (product.row + k, product.col + k, product.data),
-        ).tocsc()
-        if not np.isfinite(matrix.data).all():
-            raise Breakdown
+        ).T
         try:
-            self.factors = splu(matrix, diag_pivot_thresh=_PIVOT_THRESHOLD, relax=1, panel_size=4)
-        except RuntimeError as error:
-            raise Breakdown from error
+            self.factors = _factorise(matrix)
+        except Breakdown:
+            # Rounding cancelled a pivot to exactly 0. Refinement repairs what it can of the nudge, and shows the rest.
+            nudge = _NUDGE * np.concatenate([-np.ones(k), matrix.diagonal()[k:] + _NUDGE])
+            self.factors = _factorise(sparse.csc_array(matrix + sparse.diags_array(nudge)))
 
     def solve_columns(self, F: Floats) -> Floats:
         return self.expand @ self.factors.solve(self._reduce @ F) + self.direct[:, None] * F
@@ -70,10 +68,25 @@ class PivotedSystem:
         return solution[: self._n], solution[self._n :]
 
 
-def dividing_level(x: Floats, s: Floats) -> float:
-    return 1.0
+def _weights(H: Floats) -> Floats:
+    """Powers of two that make pivoting prefer the columns far from any bound, whose tiny H it would otherwise lose."""
+    bounded = H[H > 0]
+    if not bounded.size:
+        return np.ones(H.size)
+    ratios = _FAR * min(bounded.max(), AT_BOUND) / np.maximum(H, bounded.min())
+    return np.exp2(np.round(np.log2(np.maximum(ratios, 1.0)) / 2))
 
 
-def _assemble(shape: tuple[int, int], *blocks: tuple[np.ndarray, np.ndarray, Floats]) -> sparse.coo_array:
+def _factorise(matrix: sparse.csc_array) -> SuperLU:
+    if not np.isfinite(matrix.data).all():
+        raise Breakdown
+    try:
+        return splu(matrix, diag_pivot_thresh=_PIVOT_THRESHOLD, relax=1, panel_size=4)
+    except RuntimeError as error:
+        raise Breakdown from error
+
+
+def assemble(shape: tuple[int, int], *blocks: tuple[np.ndarray, np.ndarray, Floats]) -> sparse.csr_array:
+    """A matrix from blocks of (rows, columns, values), with the 32-bit indices that SuperLU takes."""
     rows, columns, values = (np.concatenate(part) for part in zip(*blocks, strict=True))
-    return sparse.coo_array((values, (rows.astype(np.int32), columns.astype(np.int32))), shape=shape)
+    return sparse.csr_array((values, (rows.astype(np.int32), columns.astype(np.int32))), shape=shape)

@@ -12,7 +12,7 @@ from scipy import sparse
 
 from ipsens_widgets.core.form import Direction, Floats, Form, Mask
 from ipsens_widgets.core.interior import exact
-from ipsens_widgets.core.interior.pivoted import PivotedSystem
+from ipsens_widgets.core.interior.pivoted import AT_BOUND, PivotedSystem, assemble
 from ipsens_widgets.core.interior.problem import Problem
 from ipsens_widgets.core.interior.tolerances import InteriorTolerances
 from ipsens_widgets.core.interior.triangular import BlockSolver
@@ -36,28 +36,27 @@ class Answer(NamedTuple):
 
 
 class Response:
-    def __init__(self, problem: Problem, x: Floats, s: Floats, level: float, tolerances: InteriorTolerances) -> None:
+    def __init__(self, problem: Problem, x: Floats, s: Floats, tolerances: InteriorTolerances) -> None:
         p, fixed = problem, np.flatnonzero(problem.form.fixed)
-        self.problem, self.x, self.s, self.tolerances = problem, x, s, tolerances
+        self.problem, self.tolerances = problem, tolerances
         size, unknowns, pairs = p.M.shape[1], p.n + p.m, np.arange(p.pairs)
         weights = s / x
         self._H = p.total(weights)
-        self.system = PivotedSystem(p, self._H, level)
+        self.system = PivotedSystem(p, self._H)
 
         # An entry of z that sits at a bound goes along with it. Solving for the rest keeps the digits of a tiny dx.
         own = p.index + size * p.is_upper
-        near = (weights > level) & (weights > 0.51 * self._H[p.owner])
+        near = (weights > AT_BOUND) & (weights > 0.6 * self._H[p.owner])
         anchored, leader = np.concatenate([fixed, p.index[near]]), np.concatenate([fixed, own[near]])
-        self.anchor = _entries(np.ones(anchored.size), anchored, leader, (size, 3 * size))
-        self._lag = _entries(p.sign, pairs, p.index, (p.pairs, size)) @ self.anchor
-        self._lag -= _entries(p.sign, pairs, own, (p.pairs, 3 * size))
-        self._push = sparse.vstack(
-            [_entries(np.ones(p.n), np.arange(p.n), 2 * size + p.columns, (p.n, 3 * size)), -p.M_rows @ self.anchor]
-        )
-        self._pull = _entries(p.sign * weights, p.owner, pairs, (unknowns, p.pairs))
-        self._per_slack = _entries(1 / x, pairs, pairs, (p.pairs, p.pairs))
+        self.anchor = assemble((size, 3 * size), (anchored, leader, np.ones(anchored.size)))
+        self._lag = assemble((p.pairs, size), (pairs, p.index, p.sign)) @ self.anchor
+        self._lag -= assemble((p.pairs, 3 * size), (pairs, own, p.sign))
+        costs = assemble((p.n, 3 * size), (np.arange(p.n), 2 * size + p.columns, np.ones(p.n)))
+        self._push = sparse.vstack([costs, -p.M_rows @ self.anchor], format="csr")
+        self._pull = assemble((unknowns, p.pairs), (p.owner, pairs, p.sign * weights))
+        self._per_slack = assemble((p.pairs, p.pairs), (pairs, pairs, 1 / x))
+        self.to_ratios = assemble((p.pairs, unknowns), (pairs, p.owner, p.sign / x))
         self._totals = [sparse.csr_array((values, pairs, [0, p.pairs]), shape=(1, p.pairs)) for values in (x, s)]
-        self.to_ratios = _entries(p.sign / x, pairs, p.owner, (p.pairs, unknowns))
 
     @cached_property
     def blocks(self) -> BlockSolver:
@@ -123,7 +122,3 @@ class Response:
     def is_inert(self, sizes: Floats, is_cost: bool) -> Mask:
         """Whether each change, with these |dx/x|, moves no slack and no multiplier by more than rounding."""
         return (self._totals[is_cost] @ sizes)[0] <= self.tolerances.interior_zero
-
-
-def _entries(values: Floats, rows: np.ndarray, columns: np.ndarray, shape: tuple[int, int]) -> sparse.csr_array:
-    return sparse.csr_array((values, (rows.astype(np.int32), columns.astype(np.int32))), shape=shape)

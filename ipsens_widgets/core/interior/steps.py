@@ -13,21 +13,14 @@ import numpy as np
 
 from ipsens_widgets.core.form import Floats
 from ipsens_widgets.core.interior.normal import NormalEquations
-from ipsens_widgets.core.interior.pivoted import PivotedSystem, dividing_level
+from ipsens_widgets.core.interior.pivoted import PivotedSystem
 from ipsens_widgets.core.interior.problem import Breakdown, Problem
+from ipsens_widgets.core.interior.start import least_squares, lifted
 
 _EPS = float(np.finfo(float).eps)
 _SOLVE_ERROR = 0.05  # the share of a small slack by which the normal equations may miss a row
 _REFINEMENTS = 3
-_FREE_REACH = 30.0
-_FREE_WEIGHT = 1e-6
-G = 1.0
-Q = 0.0
-STAT = {}
-
-
-def count(k):
-    STAT[k] = STAT.get(k, 0) + 1
+_REACH = 30.0  # the normal equations treat a free variable as if it had a bound this many times max |z| away
 
 
 class Sides(NamedTuple):
@@ -68,45 +61,25 @@ class Move(NamedTuple):
 class Stepper:
     """Holds the starting point, its shifts, and the Newton system of the iterate ``at``."""
 
-    def __init__(self, problem: Problem, objective: float) -> None:
+    def __init__(self, problem: Problem, optimum: float) -> None:
         self.problem = p = problem
         self._normal = NormalEquations(p)
-        self._factors: NormalEquations | PivotedSystem
+        self._factors: NormalEquations | PivotedSystem = self._normal
         self._row_rounding, self._column_rounding = (
             _EPS * (3 + np.sqrt(np.diff(matrix.indptr))) for matrix in (p.C, p.Ct)
         )
-        z = np.clip(0.0, p.form.lo[p.columns], p.form.up[p.columns])
-        weights = np.where(p.is_free, _FREE_WEIGHT, 1.0)
-        try:
-            self._normal.update(weights)
-            self._factors = self._normal
-        except Breakdown:
-            self._factors = PivotedSystem(p, weights, 1.0)
-        z = z + self._factors.solve(np.zeros(p.n), p.b - p.C @ z)[0]
-        y = self._factors.solve(p.c, np.zeros(p.m))[1]
-        if not p.pairs:
-            self.start = Iterate(z, y, np.zeros(0), np.zeros(0), Sides(0.0, 0.0))
-            return
-        slack, d = p.to_pairs(z) - p.e, p.to_pairs(p.c - p.Ct @ y)
-        boxed = np.bincount(p.owner)[p.owner] == 2
-        multiplier = np.where(boxed, np.maximum(d, 0.0), d)
-        lift_x = G * (1.0 + 1.5 * max(0.0, -slack.min(initial=0.0)) + float(np.abs(z).mean()))
-        lift_s = G * (1.0 + 1.5 * max(0.0, -multiplier.min(initial=0.0)) + float(np.abs(d).mean()))
-        grow = np.sqrt(max(1.0, abs(p.c @ z - objective) / (p.pairs * lift_x * lift_s)))
-        lift_x, lift_s = grow * lift_x, grow * lift_s
-        x = slack + lift_x
-        s = np.minimum(multiplier + lift_s, 10 * lift_x * lift_s / x)
-        self.u, self.v = x - slack, s - multiplier
-        self.start = Iterate(z, y, x, s, Sides(1.0, 1.0))
+        z, y = least_squares(p, self._normal)
+        x, s, self.u, self.v = lifted(p, z, y, optimum)
+        self.at = self.start = Iterate(z, y, x, s, Sides(1.0, 1.0))
 
     @property
     def costly(self) -> bool:
         """Whether a factorisation costs many solves."""
         return self.at.pivoted or self._normal.work > 100 * self.problem.C.nnz
 
-    def linearise(self, at: Iterate, careful: bool = False) -> None:
+    def linearise(self, at: Iterate) -> None:
         """Move to an iterate, and factorise there."""
-        self.follow(at, careful)
+        self.follow(at, careful=False)
         self.refactorise()
 
     def follow(self, at: Iterate, careful: bool = True) -> None:
@@ -116,18 +89,19 @@ class Stepper:
         self._rows = p.b - p.C @ at.z
         self._slacks = p.to_pairs(at.z) - p.e + at.shift.primal * self.u - at.x
         self._duals = p.c - p.Ct @ at.y - p.to_columns(at.s - at.shift.dual * self.v)
-        self._small = float(at.x.min())
-        if Q:
-            self._small = float(np.quantile(at.x, Q))
         self.exact = False
         if careful or at.pivoted:
             self._ignore_rounding()
 
     def _ignore_rounding(self) -> None:
+        """Set ``error``, the largest relative residual, and ``exact``, that all are no more than rounding.
+
+        Rounding can exceed a tiny slack, so steps that chased it would never settle.
+        """
         p, at, size = self.problem, self.at, np.abs(self.at.z)
         row_terms = p.abs_C @ size + p.b_size
         slack_terms = size[p.owner] + at.x + at.shift.primal * self.u
-        dual_terms = np.abs(p.c) + p.abs_Ct @ np.abs(at.y) + p.total(at.s + at.shift.dual * np.abs(self.v))
+        dual_terms = self._dual_terms()
         rows, slacks, duals = np.abs(self._rows), np.abs(self._slacks), np.abs(self._duals)
         self.error = max(
             float((residual / (1 + terms)).max(initial=0.0))
@@ -143,24 +117,24 @@ class Stepper:
             self._duals[:] = 0.0
         self.exact = bool(primal and dual)
 
+    def _dual_terms(self) -> Floats:
+        p, at = self.problem, self.at
+        return np.abs(p.c) + p.abs_Ct @ np.abs(at.y) + p.total(at.s + at.shift.dual * self.v)
+
     def refactorise(self, pivoted: bool = False) -> None:
+        """Factorise at ``at``: the normal equations, until they have failed once."""
         p, at = self.problem, self.at
         self._x, self._weights = at.x, at.s / at.x
-        self._H = H = p.total(self._weights)
+        H = p.total(self._weights)
         if not (pivoted or at.pivoted):
-            if p.free.size:
-                H = np.where(p.is_free, at.mu / (_FREE_REACH * (1 + np.abs(at.z))) ** 2, H)
-            try:
-                count("ne")
-                self._normal.update(H)
-                self._factors = self._normal
+            floor = at.mu / (_REACH * (1 + np.abs(at.z).max())) ** 2
+            self._loose = np.flatnonzero(floor > H)
+            self._factors = self._normal
+            if self._normal.update(np.maximum(H, floor)):
                 return
-            except Breakdown:
-                pass
-        count("lu")
         self.follow(replace(at, pivoted=True))
         self.release()
-        self._factors = PivotedSystem(p, self._H, dividing_level(at.x, at.s))
+        self._factors = PivotedSystem(p, H)
 
     def release(self) -> None:
         """Free the LU factors."""
@@ -168,7 +142,6 @@ class Stepper:
 
     def move(self, products: Floats | float, shift: Sides) -> Move:
         """The Newton direction that aims at these products x·s and shifts."""
-        count("solve")
         p, at, lag = self.problem, self.at, self._slacks
         if shift.primal != at.shift.primal:
             lag = lag + (shift.primal - at.shift.primal) * self.u
@@ -177,22 +150,30 @@ class Stepper:
         dz, dy = self._factors.solve(self._duals - p.to_columns(pull), self._rows)
         return self._complete(dz, dy, lag, change, shift)
 
-    def refined(self, move: Move) -> Move | None:
-        """The move, refined until it meets its equations. None if that took new factors, so it must be made again."""
+    def refined(self, move: Move, share: float = _SOLVE_ERROR) -> Move | None:
+        """The move, refined until it misses no equation by more than this share of the smallest slack or multiplier.
+
+        None if the normal equations cannot do that. The move must then be made again, with the LU that replaced them.
+        """
         p, at = self.problem, self.at
-        allowed = self._row_rounding * (p.abs_C @ np.abs(at.z) + p.b_size) + _SOLVE_ERROR * self._small
+        allowed = self._row_rounding * (p.abs_C @ np.abs(at.z) + p.b_size) + share * at.x.min()
+        # The normal equations meet the dual equations by construction, but for the columns whose H they raised.
+        watched = slice(None) if at.pivoted else self._loose
+        f, dual_allowed = np.zeros(p.n), None
+        if at.pivoted or self._loose.size:
+            dual_allowed = self._column_rounding * self._dual_terms() + share * at.s.min()
         for attempt in range(_REFINEMENTS + 1):
-            missed = self._rows - p.C @ move.z
-            accurate = (np.abs(missed) <= allowed).all()
-            if (accurate and (attempt or not p.free.size)) or (at.pivoted and attempt == 2):
+            g = self._rows - p.C @ move.z
+            if dual_allowed is not None:
+                pull = move.s + (at.shift.dual - move.shift.dual) * self.v
+                f[watched] = (self._duals - p.Ct @ move.y - p.to_columns(pull))[watched]
+            if (np.abs(g) <= allowed).all() and (dual_allowed is None or (np.abs(f) <= dual_allowed).all()):
                 return move
-            if attempt == _REFINEMENTS:
-                break
-            count("refine")
-            pull = move.s + (at.shift.dual - move.shift.dual) * self.v
-            f = self._duals - p.Ct @ move.y - p.to_columns(pull)
-            dz, dy = self._factors.solve(f if at.pivoted else f * p.is_free, missed)
-            move = self._complete(dz, dy, move.x, move.s, move.shift)._replace(z=move.z + dz, y=move.y + dy)
+            if attempt < _REFINEMENTS:
+                dz, dy = self._factors.solve(f, g)
+                move = self._complete(dz, dy, move.x, move.s, move.shift)._replace(z=move.z + dz, y=move.y + dy)
+        if at.pivoted:
+            return move
         self.refactorise(pivoted=True)
         return None
 

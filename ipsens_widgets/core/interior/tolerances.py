@@ -18,4 +18,4 @@ class InteriorTolerances:
     interior_zero: float = 1e-11
     """A sum below this share of its terms is zero. This decides which bounds are exactly 0 or infinite."""
     interior_iterations: int = 200
-    """The most iterations spent on approaching the optimum, and again on centring one point."""
+    """The most iterations spent on approaching the optimum."""
