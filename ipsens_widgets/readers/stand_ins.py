@@ -21,7 +21,7 @@ def without_stand_ins(model: Model, ranges_only: bool = False) -> Model:
     """The same model with the constants and ranged rows that its stand-in variables stood for."""
     names, A = model.variable_names, model.A
     numbers = () if ranges_only else _NUMBERS
-    suspects = [j for j, name in enumerate(names) if name in numbers or name.startswith(("Rg", "~r_"))]
+    suspects = [j for j, name in enumerate(names) if name in numbers or name.startswith(("Rg", "MPS_Rg", "~r_"))]
     if not suspects:
         return model
     kept_rows, kept = np.ones(A.shape[0], dtype=bool), np.ones(A.shape[1], dtype=bool)
@@ -47,7 +47,9 @@ def without_stand_ins(model: Model, ranges_only: bool = False) -> Model:
                 kept[j] = kept_rows[holding] = False
         elif len(rows) == 1 and abs(values[0]) == 1 and model.cost[j] == 0:
             i = rows[0]
-            is_named_for_row = names[j] == "Rg" + model.row_names[i] or _GLPK_RANGE.fullmatch(names[j])
+            is_named_for_row = names[j].removeprefix("MPS_") == "Rg" + model.row_names[i] or _GLPK_RANGE.fullmatch(
+                names[j]
+            )
             if is_named_for_row and row_lower[i] == row_upper[i]:
                 row_lower[i], row_upper[i] = sorted(rhs[i] - values[0] * np.array([model.lower[j], model.upper[j]]))
                 by_lower[i], kept[j] = row_lower[i] == rhs[i], False

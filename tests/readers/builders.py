@@ -81,12 +81,16 @@ def in_highspy(model):
     return highs
 
 
-def in_gurobipy(model):
+def gurobi_environment():
     gurobipy = pytest.importorskip("gurobipy")
     try:
-        built = gurobipy.Model("demo", env=gurobipy.Env(params={"OutputFlag": 0}))
+        return gurobipy.Env(params={"OutputFlag": 0})
     except gurobipy.GurobiError as error:
         pytest.skip(f"Gurobi has no licence: {error}")
+
+
+def in_gurobipy(model):
+    built = pytest.importorskip("gurobipy").Model("demo", env=gurobi_environment())
     x = [built.addVar(lower, upper, name=name) for name, lower, upper in _columns(model, inf)]
     built.setObjective(_sum(model.cost, x) + model.constant, -1 if model.maximize else 1)
     for name, expression, lower, upper in _rows(model, x):

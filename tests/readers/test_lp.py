@@ -129,6 +129,10 @@ def test_an_edit_to_a_programs_file_is_not_taken_for_a_name():
     assert quietly("\\* typed *\\\nmax 3x+2y\nst\n 2x+3y <= 4\nend").A.toarray().tolist() == [[2, 3]]
 
 
+def test_a_programs_numeric_names_are_refused():
+    assert "save the model as MPS" in refusal("\\* demo *\\\n" + BASE_LP.replace(" x", " 1001"))
+
+
 def test_spaces_after_the_commas_of_an_index_do_not_count():
     assert quietly("max x[1, 2]\nst\n x[1,2] <= 3\nend").variable_names == ["x[1,2]"]
 

@@ -39,6 +39,16 @@ def test_gurobi(model, suffix, tmp_path):
     assert_same(in_order_of(quietly(path), model), model)
 
 
+def test_gurobi_after_reading_ranged_rows_from_mps(tmp_path):
+    model, given, path = general_model(0), str(tmp_path / "given.mps"), str(tmp_path / "m.lp")
+    builders.in_highspy(model).writeModel(given)
+    gurobipy = pytest.importorskip("gurobipy")
+    live = gurobipy.read(given, builders.gurobi_environment())
+    live.write(path)
+    for source in (live, path):
+        assert_same(in_order_of(quietly(source), model), model)
+
+
 @pytest.mark.parametrize("writer", ["docplex", "cplex"])
 def test_cplex_lp(model, writer, tmp_path):
     path = str(tmp_path / "m.lp")

@@ -91,7 +91,9 @@ class Stream:
             number = self.line(self.last())
             if number > self.section.line and misspelt_keyword(line_at(self.source, number)):
                 return self.error(remedy)
-        if type(token) in (int, float):
+        if type(token) is float and self.lexer.from_program:
+            remedy = "The LP format cannot hold a name that is a number. Rename it, or save the model as MPS."
+        elif type(token) in (int, float):
             remedy = "Put + or - between terms, and write names and numbers without spaces."
         return self.error(f"{self.shown(token)} stands where {expected} should. {remedy}", self.at)
 
