@@ -134,6 +134,14 @@ class Rows:
         self._upper.frombytes(upper.tobytes())
         self._by_lower.frombytes(bytes(len(names)))
 
+    def repeated_entry(self) -> tuple[int, int] | None:
+        """The row and column of a variable that comes twice in a row, if any does."""
+        rows = np.repeat(np.arange(len(self.names)), np.diff(self._starts))
+        width = int(np.max(self.columns, initial=0)) + 1
+        places = np.sort(rows * width + np.asarray(self.columns))
+        repeats = places[1:][np.diff(places) == 0]
+        return divmod(int(repeats[0]), width) if repeats.size else None
+
     def model(self, variable_names: list[str], objective: tuple[list[int], list[float]], **fields: Any) -> Model:
         """The model with these rows, an objective given as (columns, values), and Model's other fields."""
         shape = (len(self.names), len(variable_names))

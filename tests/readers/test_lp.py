@@ -133,6 +133,11 @@ def test_a_programs_numeric_names_are_refused():
     assert "save the model as MPS" in refusal("\\* demo *\\\n" + BASE_LP.replace(" x", " 1001"))
 
 
+def test_two_variables_that_a_program_gave_one_name_get_a_warning():
+    with pytest.warns(ModelWarning, match="'x' comes twice in row 2"):
+        load("\\* Problem: demo *\\\n" + edited(BASE_LP, "x + 3 y", "x + 3 x"))
+
+
 def test_spaces_after_the_commas_of_an_index_do_not_count():
     assert quietly("max x[1, 2]\nst\n x[1,2] <= 3\nend").variable_names == ["x[1,2]"]
 

@@ -228,6 +228,11 @@ class Parser:
                 f"(line {_first_line(unused)}), and no row or cost does."
                 f"{suggestion(names[next(iter(unused))], used)} Check the spelling."
             )
+        if self.lexer.from_program and (repeat := self.rows.repeated_entry()):
+            warn(
+                f"{quoted(names[repeat[1]])} comes twice in row {repeat[0] + 1}, and its coefficients are added. "
+                "If the program that wrote the file gave two variables one name, rename them, or save it as MPS."
+            )
         negative = {j: place for j, place in self.negative_rows.items() if not self._is_declared(j)}
         if negative and not self.lexer.from_program:
             warn(
