@@ -18,6 +18,7 @@ from ipsens_widgets.widgets.status import error_html, progress_html
 from ipsens_widgets.widgets.wording import failure
 from ipsens_widgets.widgets.worker import Job, Worker
 
+_SENSES = {"As the model says": None, "Minimise": False, "Maximise": True}
 _STARTER = """Maximize
   profit: 30 tables + 20 chairs
 Subject To
@@ -40,13 +41,12 @@ class Chooser(Frame):
         self.text = make(w.Textarea, "typed unlabelled", _STARTER, rows=8, description="A model in LP format")
         self.upload = make(w.FileUpload, "upload", description="Upload a file", icon="")
         self.relax = make(w.Checkbox, "relax", relax, description="Treat whole numbers as continuous", indent=False)
-        senses = [("As the model says", None), ("Minimise", False), ("Maximise", True)]
-        self.sense = make(w.Dropdown, "sense", options=senses, description="Objective")
-        self.sense.value = maximize
+        self.sense = make(w.Dropdown, "sense", options=tuple(_SENSES), description="Objective")
+        self.sense.index = list(_SENSES.values()).index(maximize)
         self.message = make(w.HTML, "grow progress")
         self.upload.observe(self._uploaded, "value")
         for option in (self.relax, self.sense):
-            option.observe(lambda _: self._again and self._again(), "index" if option is self.sense else "value")
+            option.observe(lambda _: self._again and self._again(), "value")
         offers = [
             button(title, self._example(title, build), "example") for title, build in examples.catalogue().items()
         ]
@@ -89,7 +89,7 @@ class Chooser(Frame):
             self._read(PurePath(file["name"]).name.split(".")[0], bytes(file["content"]))
 
     def _read(self, title: str, content: bytes) -> None:
-        relax, maximize = self.relax.value, self.sense.value
+        relax, maximize = self.relax.value, _SENSES[self.sense.value]
         self._again = lambda: self._read(title, content)
         self._open(title, lambda: load(content, relax, maximize=maximize), keep_source=True)
 

@@ -56,9 +56,11 @@ class Selection(Panel):
     def draw(self) -> None:
         state = self.state
         options = [(name, name) for name in state.rows.index]
-        if state.selected not in state.rows.index:
-            options.insert(0, (state.selected or ("(the mix)" if state.direction else "(none)"), state.selected))
-        set_options(self._name, options, state.selected)
+        # A menu whose value is None goes blank.
+        chosen = state.selected or ""
+        if chosen not in state.rows.index:
+            options.insert(0, (chosen or ("(the mix)" if state.direction else "(none)"), chosen))
+        set_options(self._name, options, chosen)
         self._sentence.value = f'<div role="status">{tag("span", explanation(state))}</div>'
 
 

@@ -107,6 +107,9 @@ def _truth(state: State, answer: pd.Series) -> str:
     more = f"{each} {what} {effect(right, up, ' unit' if up == '1' else ' units')}"
     more = f"Any increase in {what} {lost(right)}" if math.isinf(right) else more
     less = f"any decrease {lost(-left)}" if math.isinf(left) else f"each unit less {effect(-left, down, '')}"
+    if not curved:
+        more = f"No increase in {what} changes the objective" if right == 0 and up == "∞" else more
+        less = "no decrease changes the objective" if left == 0 and down == "∞" else less
     return f"{more}; {less}."
 
 

@@ -84,7 +84,7 @@ class Sheet:
         self.version = 0
         self._values = values.to_numpy(dtype=float)
         self._blocks: dict[tuple[str, Hashable], _Block] = {}
-        self._searched = ("", np.arange(len(values)))
+        self._searched = ("", np.arange(0))
 
     def __len__(self) -> int:
         return len(self.names)
@@ -131,6 +131,8 @@ class Sheet:
     def search(self, text: str) -> Positions:
         """The names that contain ``text``, in any letter case."""
         text = text.strip().casefold()
+        if not text:
+            return np.arange(len(self))
         if text != self._searched[0]:
             self._searched = text, np.flatnonzero([text in name.casefold() for name in self.names.tolist()])
         return self._searched[1]

@@ -5,14 +5,14 @@ from __future__ import annotations
 import logging
 from collections.abc import Callable, Hashable
 from copy import deepcopy
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from traitlets import Any as AnyValue
-from traitlets import Bool, Bunch, Int, Unicode, validate
+from traitlets import validate
 
 from ipsens_widgets.analysis import Analysis, analyze
+from ipsens_widgets.widgets.answers import Answers, Progress
 from ipsens_widgets.widgets.choices import ChoiceError, Choices
 from ipsens_widgets.widgets.plan import Plan
 from ipsens_widgets.widgets.sheet import MISLEADING, Filter, Sheet, Variants
@@ -27,42 +27,13 @@ _GRACE_SECONDS = 0.08
 _TICK_SECONDS = 0.4
 
 
-class Progress(NamedTuple):
-    """What is being computed, and its steps done and in all where those are known."""
-
-    label: str
-    steps: tuple[int, int] | None
-
-
-class _Answer(AnyValue):
-    """A read-only trait that compares by identity, as tables have no single truth value."""
-
-    def __init__(self) -> None:
-        super().__init__(None, read_only=True)
-
-    def set(self, obj: Any, value: Any) -> None:
-        old = getattr(obj, str(self.name))
-        if value is not old:
-            obj._trait_values[self.name] = value
-            obj.notify_change(Bunch(name=self.name, old=old, new=value, owner=obj, type="change"))
-
-
-class State(Choices):
+class State(Choices, Answers):
     """The choices and answers behind a dashboard, as traits that code can read, set and observe.
 
     ``source`` is an `Analysis` or anything that `analyze` takes, and keywords set traits. An answer is None from the
     moment that a choice it depends on changes until it has been computed anew. In a notebook that happens in the
     background, and `wait` blocks until it has. With no running event loop it happens in line.
     """
-
-    frame, rows, answer, tallies, progress = _Answer(), _Answer(), _Answer(), _Answer(), _Answer()
-    unique, dimensions, iterate, probe, step = _Answer(), _Answer(), _Answer(), _Answer(), _Answer()
-    curve, ends, convergence, regions, bases = _Answer(), _Answer(), _Answer(), _Answer(), _Answer()
-    partition = _Answer()
-    row_count = Int(0, read_only=True)
-    busy = Bool(False, read_only=True)
-    cancelled = Bool(False, read_only=True)
-    error = Unicode("", read_only=True)
 
     def __init__(self, source: Any, **choices: Any) -> None:
         super().__init__()
@@ -116,7 +87,9 @@ class State(Choices):
     def wait(self, timeout: float | None = None, *, on_screen: bool = False) -> bool:
         """Block until the work in hand is done, or just that for what is ``on_screen``; say whether it was in time."""
         finished = self._worker.wait(timeout, urgent_only=on_screen)
-        self._draw()
+        with self.lock:
+            self._show()
+            self._draw()
         return finished
 
     def cancel(self) -> None:
@@ -231,11 +204,6 @@ class State(Choices):
             self.set_trait("row_count", len(self._order))
             self.set_trait("frame", sheet.frame(self._order, variants, (*self.methods, *verdict)))
 
-    def _offer(self, name: str, table: pd.DataFrame | pd.Series | None) -> None:
-        old = getattr(self, name)
-        if old is None or table is None or not table.equals(old) or _name(table) != _name(old):
-            self.set_trait(name, table)
-
     def _publish(self) -> None:
         self._arrange()
         focus = self._plan.focus()
@@ -303,10 +271,6 @@ class State(Choices):
                     # A panel draws each set of values once, so this cannot come round again.
                     logging.getLogger(__name__).debug("Drawing failed", exc_info=True)
                     self.complain(error)
-
-
-def _name(table: pd.DataFrame | pd.Series) -> Hashable:
-    return table.name if isinstance(table, pd.Series) else None
 
 
 def _span_for(answer: pd.Series | None) -> float:

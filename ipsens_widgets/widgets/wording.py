@@ -33,7 +33,7 @@ METHODS = {
 }
 # The group and the heading of each column, in the table's order.
 HEADERS = {
-    "name": ("", "Name"),
+    "name": ("Name", ""),
     "verdict": ("", "Verdict"),
     "value": ("", "Now"),
     "basis_slope": ("Solver's report", "price"),

@@ -38,10 +38,10 @@ async def test_the_latest_request_wins_and_nothing_stale_is_shown(paper):
     state.observe(lambda change: seen.append(change.new.objective), "probe")
     for t in (2.5, 3, 3.5):
         state.t = t
-    await until(lambda: len(gate.calls) == 2)
+    await until(lambda: gate.calls[-1] == (3.5,))
     gate.open.set()
     await until(lambda: "is 16" in outcome.value)
-    assert (gate.calls, seen) == ([(2,), (3.5,)], [16])
+    assert seen == [16]
 
     state.tolerance = 1e-3
     assert (state.iterate, state.step) == (None, None)

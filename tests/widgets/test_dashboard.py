@@ -71,7 +71,7 @@ def test_the_direction_editor(dashboard):
     find(dashboard, "weight")[1].value = -2
     assert state.direction == {"rhs": {"b2": 1}, "cost": {"x22": -2}}
     find(dashboard, "weight")[0].value = 0
-    assert state.direction == {"cost": {"x22": -2}}
+    assert (state.direction, control(dashboard, "selected").label) == ({"cost": {"x22": -2}}, "(the mix)")
     find(dashboard, "weight")[0].value = 1
     find(dashboard, "Remove")[1].click()
     assert state.selected == "b2"
@@ -162,7 +162,8 @@ def test_with_no_model_it_offers_examples_a_box_and_an_upload(tmp_path):
     with pytest.raises(ips.ModelError, match="No model is open"):
         dashboard.frame  # noqa: B018
     assert [offer.description for offer in find(dashboard, "example")] == list(ips.examples.catalogue())
-    control(dashboard, "example").click()
+    assert control(dashboard, "sense").label == "As the model says"
+    control(dashboard, "Transportation: many optimal plans").click()
     assert dashboard.analysis.objective == 9
     control(dashboard, "Analyse").click()
     assert dashboard.analysis.objective == 1800

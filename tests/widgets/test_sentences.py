@@ -27,7 +27,7 @@ RAY = "Minimize\n x - y\nSubject To\n a: x - y >= 0\nEnd"
         (SHOP, {"rhs": {"wood": 1}, "cost": {"y": 1}}, "gains 3 at first, and the objective follows one curve for"),
         (TWINS, {"rhs": {"a": 1}}, "Any change in a makes the model infeasible."),
         (CLOSE, {"rhs": {"need": 1}}, "costs 1.00001, without limit; each unit less saves 1, for up to 1."),
-        (RAY, {"cost": {"y": 1}}, "changes nothing, without limit; any decrease makes the model unbounded."),
+        (RAY, {"cost": {"y": 1}}, "of y changes the objective; any decrease makes the model unbounded."),
     ],
 )
 def test_explanations(model, direction, text):

@@ -98,6 +98,8 @@ def test_regions_as_polygon_segment_and_point(state):
     view.handle._handle_custom_msgs(None, {"event": "drag_end", "point": {"x": 1e6, "y": -4.001}})
     assert (state.direction, state.t) == ({"rhs": {"b5": 1, "b6": -0.5}}, 8)
     assert points(view.handle).tolist() == [[8, -4]]
+    find(view, "pick-name")[0].value = "b1"
+    assert (state.selected, state.pair) == ("b1", (("rhs", "b1"), ("rhs", "b6")))
     twins = ips.Model.from_linprog([1, 1], A_eq=[[1, 0], [0, 1], [1, 0], [0, 1]], b_eq=[1, 1, 1, 1])
     assert points(RegionsView(twins).points["partition"]).tolist() == [[0, 0]]
 

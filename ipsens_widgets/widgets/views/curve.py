@@ -18,7 +18,7 @@ from ipsens_widgets.widgets.wording import METHODS, apart, listed, moved, number
 
 # Each band's share of the chart's height.
 _BAND = 0.055
-_BINDING = {"start_binding": "starts to bind", "stop_binding": "stops binding"}
+_BINDING = {"start_binding": "start{} to bind", "stop_binding": "stop{} binding"}
 _VOIDS = {"infeasible": "infeasible", "unbounded": "unbounded", "uncertain": "not established"}
 
 
@@ -179,7 +179,8 @@ class CurveView(View):
                 continue
             if end["beyond"] == "optimal":
                 events = [f"the price changes from {' to '.join(apart(end['slope'], end['next_slope']))}"]
-                events += [f"{verb}: {listed(end[column])}" for column, verb in _BINDING.items() if end[column]]
+                for labels, verb in ((end[column], verb) for column, verb in _BINDING.items() if end[column]):
+                    events.append(f"{listed(labels)} {verb.format('s' * (len(labels) == 1))}")
             elif end["beyond"] in ("infeasible", "unbounded"):
                 events = [f"the model is {end['beyond']}"]
             else:

@@ -87,7 +87,7 @@ class IntervalChart:
         self._rows: list[Row] = []
         self._scales: list[Callable[[float], float]] = []
         self._widths: dict[str, int] = {}
-        plot = self._plot = Plot(200, axes=False, top=_TOP_PIXELS, bottom=2, right=104)
+        plot = self._plot = Plot(200, axes=False, top=_TOP_PIXELS, bottom=2, right=110)
         put(plot.x, min=-1, max=1)
         plot.x_axis.visible = False
         self._grid = plot.lines("rule", 1, apply_clip=False)
@@ -102,7 +102,7 @@ class IntervalChart:
         self.left, self.right = plot.labels("ink", "end", x_offset=-9), plot.labels("ink", "start", x_offset=9)
         self.names = plot.labels("ink", "end", 13, x_offset=-6, y_offset=-6)
         self._values = plot.labels("muted", "end", x_offset=-6, y_offset=8)
-        self.remarks = plot.labels("ink", "start", 12, x_offset=6)
+        self.remarks = plot.labels("ink", "start", 12, x_offset=14)
         self.cursor = plot.lines("ink", 2)
         # Invisible but for the selected one, and on top, so that a click anywhere in a row finds it.
         self._targets = plot.lines("clear", apply_clip=False)

@@ -74,7 +74,7 @@ class Plot:
         self.x_axis = bq.Axis(scale=self.x, tick_format=",.12~g", label_offset="36px")
         self.y_axis = bq.Axis(scale=self.y, tick_format=",.12~g", side="left", visible=axes)
         self._marks: list[bq.Mark] = []
-        self._margin = {"top": 26, "bottom": 44, "left": 84, "right": 24} | margin
+        self._margin = {"top": 26, "bottom": 44, "left": 84, "right": 40} | margin
         self._height = height
 
     def finish(self) -> bq.Figure:
@@ -110,6 +110,10 @@ def set_range(axis: bq.Axis, start: float, end: float, label: str = "", *, above
     """Fix an axis, with a few round ticks, all ``above`` that value."""
     low, high = sorted((start, end))
     step = max(round_up((high - low) / 10), 1 if axis.tick_labels else 0)
+    if axis.side == "bottom" and not axis.tick_labels:
+        # At its narrowest the axis has room for about 70 characters.
+        longest = len(f"{-max(abs(low), abs(high)):,.{max(0, -math.floor(math.log10(step)))}f}")
+        step = round_up((high - low) / min(max(70 / (longest + 2), 5), 10))
     ticks = np.arange(math.ceil(max(low, above) / step - 1e-9), math.floor(high / step + 1e-9) + 1) * float(step)
     put(axis.scale, min=float(start), max=float(end))
     put(axis, tick_values=ticks + 0.0, label=label)

@@ -36,7 +36,7 @@ class RegionsView(View):
         plot = self._plot = Plot(420, left=76)
         self._limit = (1.0, 1.0)
         self._cross = plot.lines("muted", 1)
-        styles = {"partition": "solid", "basis": "dashed", "interior": "solid"}
+        styles = {"partition": "solid", "basis": "dashed", "interior": "dash_dotted"}
         self.shapes = {method: plot.area(method, 0.16, line_style=styles[method]) for method in _REGIONS}
         self.points = {
             method: plot.dots(method, 60 * width, marker="diamond") for method, (_, width) in _REGIONS.items()
@@ -60,7 +60,10 @@ class RegionsView(View):
         if picked == pair[1 - axis]:
             pair.reverse()
         pair[axis] = picked
-        self.choose(pair=pair)
+        if {term[:2] for term in terms(self.state.direction)} <= set(pair):
+            self.choose(pair=pair)
+        else:
+            self.choose(pair=pair, direction=direction_of([(*picked, 1.0)]))
 
     def _drag(self, point: dict[str, float], *, done: bool) -> None:
         if self.state.pair is None:

@@ -20,18 +20,20 @@ _ROW_PIXELS = 24
 _FONT = "12px sans-serif"
 _KEYS = {str(header): column for column, header in HEADERS.items()}
 _WIDTHS = {"verdict": 104, "interior": 76, "symmetric": 90}
+_SELECTED = "rgba(0,130,200,0.12)"
 _STYLE = {
     "grid_line_color": "rgba(128,134,144,0.2)",
     "header_grid_line_color": "rgba(128,134,144,0.3)",
-    "selection_fill_color": "rgba(0,130,200,0.13)",
+    "selection_fill_color": "rgba(0,130,200,0.06)",
     "selection_border_color": "rgba(0,130,200,0.6)",
-    "header_selection_fill_color": "rgba(0,130,200,0.13)",
+    "header_selection_fill_color": "rgba(0,130,200,0.06)",
 }
 _NUMBER = (
     "!isValid(cell.value) ? '…' : !isFinite(cell.value) ? (cell.value > 0 ? '∞' : '−∞') : "
     "abs(cell.value) >= 1e8 || (cell.value != 0 && abs(cell.value) < 1e-3) ? format(cell.value, '.2~e') : "
     "format(cell.value, abs(cell.value) >= 1e4 ? ',.0f' : ',.5~r')"
 )
+_NAME = "truncate(cell.value, 28, 'center', '…')"
 _VERDICT = "".join(f"cell.value == '{name}' ? '{label}' : " for name, label in VERDICT_LABELS.items()) + "''"
 _MARK = " || ".join(f"cell.value == '{name}'" for name in MISLEADING) + " ? 'rgba(230,159,0,0.25)' : default_value"
 
@@ -45,12 +47,15 @@ class TableView(View):
 
     def build(self, *, alone: bool) -> list[w.Widget]:
         self._shown: pd.DataFrame | None = None
-        digits = TextRenderer(font=_FONT, text_value=VegaExpr(_NUMBER), horizontal_alignment="right", missing="…")
+        # The grid's own selection is lost whenever its data change, so the selected row is also painted.
+        self._highlight = VegaExpr("default_value")
+        look = {"font": _FONT, "background_color": self._highlight}
+        digits = TextRenderer(text_value=VegaExpr(_NUMBER), horizontal_alignment="right", missing="…", **look)
         self.grid = DataGrid(
             _keyed(self._table()),
             default_renderer=digits,
             renderers={
-                str(HEADERS["name"]): TextRenderer(font=_FONT),
+                str(HEADERS["name"]): TextRenderer(text_value=VegaExpr(_NAME), **look),
                 str(HEADERS["verdict"]): TextRenderer(
                     font=_FONT, text_value=VegaExpr(_VERDICT), background_color=VegaExpr(_MARK)
                 ),
@@ -76,7 +81,7 @@ class TableView(View):
         if self._shown is None or not table.equals(self._shown):
             self._shown = table
             widths = {str(header): _width(header, table[header]) for header in table}
-            widths[str(("Name", ""))] = min(max(24 + 7 * max(map(len, table.index), default=0), 72), 220)
+            widths[str(HEADERS["name"])] = min(max(24 + 7 * max(map(len, table.index), default=0), 72), 220)
             with self.grid.hold_sync():
                 self.grid.selections = []
                 self.grid.column_widths = widths
@@ -86,6 +91,9 @@ class TableView(View):
         slots = min(len(state.sheets[state.kind]), state.page_size)
         self.grid.layout.height = f"{(slots + 2) * _ROW_PIXELS + 26}px"
         chosen = [index for index, name in enumerate(table.index) if name == state.selected]
+        self._highlight.value = (
+            f"cell.row == {chosen[0]} ? '{_SELECTED}' : default_value" if chosen else "default_value"
+        )
         if [rectangle["r1"] for rectangle in self.grid.selections] != chosen:
             self.grid.selections = [{"r1": index, "r2": index, "c1": 0, "c2": table.shape[1] - 1} for index in chosen]
 
@@ -123,4 +131,4 @@ def _width(header: tuple[str, str], cells: pd.Series) -> int:
 
 
 def _column(key: Any) -> str:
-    return _KEYS.get(str(tuple(key)) if isinstance(key, list) else key, "name")
+    return _KEYS[str(tuple(key)) if isinstance(key, list) else key]

@@ -1,0 +1,47 @@
+"""What has been computed for the present choices: the traits that can be read and observed, but not set."""
+
+from typing import Any, NamedTuple
+
+import pandas as pd
+from traitlets import Any as AnyValue
+from traitlets import Bool, Bunch, HasTraits, Int, Unicode
+
+
+class Progress(NamedTuple):
+    """What is being computed, and its steps done and in all where those are known."""
+
+    label: str
+    steps: tuple[int, int] | None
+
+
+class _Answer(AnyValue):
+    """A read-only trait that compares by identity, as tables have no single truth value."""
+
+    def __init__(self) -> None:
+        super().__init__(None, read_only=True)
+
+    def set(self, obj: Any, value: Any) -> None:
+        old = getattr(obj, str(self.name))
+        if value is not old:
+            obj._trait_values[self.name] = value
+            obj.notify_change(Bunch(name=self.name, old=old, new=value, owner=obj, type="change"))
+
+
+class Answers(HasTraits):
+    """The read-only traits of a `State`. docs/dashboard.md describes each."""
+
+    frame, rows, answer, tallies, progress = _Answer(), _Answer(), _Answer(), _Answer(), _Answer()
+    unique, dimensions, iterate, probe, step = _Answer(), _Answer(), _Answer(), _Answer(), _Answer()
+    curve, ends, convergence, regions, bases = _Answer(), _Answer(), _Answer(), _Answer(), _Answer()
+    partition = _Answer()
+    row_count = Int(0, read_only=True)
+    busy = Bool(False, read_only=True)
+    cancelled = Bool(False, read_only=True)
+    error = Unicode("", read_only=True)
+
+    def _offer(self, name: str, table: pd.DataFrame | pd.Series | None) -> None:
+        """Set a trait unless it already holds the same table, which would be drawn again for nothing."""
+        old = getattr(self, name)
+        same = old is not None and table is not None and table.equals(old)
+        if not same or (isinstance(table, pd.Series) and table.name != old.name):
+            self.set_trait(name, table)
