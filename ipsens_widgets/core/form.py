@@ -23,6 +23,7 @@ Kind = Literal["rhs", "cost", "lower", "upper"]
 
 ROUNDING = 1e-14  # what a short chain of operations in double precision can leave behind
 _SCALING_PASSES = 8
+_USUAL_SIZE, _ARITHMETIC_SHARE = 100.0, 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -160,6 +161,16 @@ def dot(a: Floats, b: Floats, share: float) -> float:
     """a·b, and exactly 0 when it is within this share of its terms."""
     total = float(a @ b)
     return total if abs(total) > share * float(np.abs(a) @ np.abs(b)) else 0.0
+
+
+def tempered(size: Floats) -> Floats:
+    """The size to which tolerances apply, for a number whose terms had this size.
+
+    Data are typed to about twelve digits, and a tie within those counts as one. But where terms far above the model's
+    usual size cancel, what is left can be both tiny beside them and large enough to matter. There only the rounding
+    of the arithmetic is forgiven.
+    """
+    return np.maximum(np.minimum(size, _USUAL_SIZE), size * _ARITHMETIC_SHARE)
 
 
 def typical(values: Floats) -> float:

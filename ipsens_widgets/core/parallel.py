@@ -39,7 +39,9 @@ class Table:
     def fill(self, index: Indices, work: Work, chunk_size: int, label: str, executor: Executor | None = None) -> None:
         """Work out the missing rows among these. For an executor, `work` must pickle."""
         missing = self.missing(index)
-        chunks = np.array_split(missing, -(-missing.size // chunk_size)) if missing.size else []
+        count = -(-missing.size // chunk_size)
+        # An even number of chunks keeps two cores busy to the end.
+        chunks = np.array_split(missing, min(count + count % 2 * (count > 1), missing.size)) if count else []
         threads = min(cores(), len(chunks), _MOST_THREADS)
         with progress.task(label, missing.size) as advance, ExitStack() as cleanup:
             if executor is not None:

@@ -24,7 +24,8 @@ from ipsens_widgets.core.vertex import Vertex
 
 # Ranging one parameter on the whole model costs about as much as this many columns of a face.
 _COLUMNS_PER_PARAMETER = 200
-_WHOLE_MODEL_CHUNK = 4
+_WHOLE_MODEL_CHUNK, _LEAST_CHUNK = 4, 128
+_ENTRIES_PER_CHUNK = 500_000
 _LIMIT_TOLERANCE = 1e-10  # of the interior point that stands for the path's limit
 _ROUGHEST_LIMIT = 1e-6
 
@@ -62,7 +63,7 @@ class Study:
                 self._ranger = ranger = replace(ranger, faces=faces)
             except TooLarge:
                 self._faces_fit = False
-        chunk = self.chunk_size if ranger.faces else _WHOLE_MODEL_CHUNK
+        chunk = self._chunk_on(*ranger.faces or ())
         table.fill(index, partial(ranger.units, kind), chunk, f"True ranges ({kind})", self.executor)
         return table.rows[index]
 
@@ -89,7 +90,7 @@ class Study:
                 with suppress(TooLarge):
                     symmetriser = replace(symmetriser, face=Face(symmetriser.space, symmetriser.room))
                     self._symmetrisers.put(key, symmetriser)
-            chunk = self.chunk_size if symmetriser.face else _WHOLE_MODEL_CHUNK
+            chunk = self._chunk_on(symmetriser.face) if symmetriser.face else self._chunk_on()
             table.fill(index, partial(symmetriser.units, kind), chunk, f"Symmetrised bounds ({kind})", self.executor)
         return table.rows[index, 0]
 
@@ -102,6 +103,13 @@ class Study:
 
     def curve(self, direction: Direction) -> Curve:
         return self._curves.get(direction.key, lambda: Curve(self.vertex, direction))
+
+    def _chunk_on(self, *faces: Face) -> int:
+        """Large chunks share more of their work, and small ones spread better over the workers."""
+        if not faces:
+            return _WHOLE_MODEL_CHUNK
+        entries = sum(face.columns.dependent.nnz for face in faces)
+        return min(self.chunk_size, max(_ENTRIES_PER_CHUNK // (entries + 1), _LEAST_CHUNK))
 
     def _bound_table(self, key: Hashable) -> Table:
         return self._bounds.get(key, lambda: Table(self.form.lo.size, 1))

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from ipsens_widgets import progress
-from ipsens_widgets.core.form import ROUNDING, Floats, Indices, Mask
+from ipsens_widgets.core.form import ROUNDING, Floats, Indices, Mask, tempered
 from ipsens_widgets.core.vertex import Vertex
 
 _BLOCK_ENTRIES = 2**17  # of a dense block of columns: small enough to stay in cache
@@ -82,7 +82,7 @@ class Space:
         if doubtful.any():
             part = rhs[:, doubtful]
             refined, size = factor.solve_carefully(part, np.abs(part), self.dual, self._N if self.dual else None)
-            x[:, doubtful] = np.where(np.abs(refined) > tolerances.zero * size, refined, 0)
+            x[:, doubtful] = np.where(np.abs(refined) > tolerances.zero * tempered(size), refined, 0)
         x[:, failed] = np.nan
         return x
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ipsens_widgets.core.factor import Factor, Unsettled
-from ipsens_widgets.core.form import Floats, Form, Mask
+from ipsens_widgets.core.form import Floats, Form, Mask, tempered
 from ipsens_widgets.core.highs import BASIC, LOWER, UPPER, ZERO, Statuses
 from ipsens_widgets.core.tolerances import Tolerances
 
@@ -75,13 +75,14 @@ class Vertex:
         size = np.abs(z)
         values, sizes = self.factor.solve_carefully(-(M @ z.astype(np.longdouble))[:, None], (abs(M) @ size)[:, None])
         z[self.basic], size[self.basic] = values[:, 0], sizes[:, 0]
+        size = tempered(size)
         return self._cleaned(z, size), size
 
     def reduce(self, cost: Floats) -> tuple[Floats, Floats]:
         """The reduced costs of a cost vector, and their sizes."""
         basic_cost = cost[self.basic, None]
         priced, size = self.factor.solve_carefully(basic_cost, np.abs(basic_cost), True, then=self.form.M.T)
-        d, size = cost - priced[:, 0], np.abs(cost) + size[:, 0]
+        d, size = cost - priced[:, 0], tempered(np.abs(cost) + size[:, 0])
         d[self.basic] = 0
         return self._cleaned(d, size), size
 

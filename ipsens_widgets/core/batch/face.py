@@ -39,7 +39,7 @@ class Face:
     def __init__(self, space: Space, room: Floats) -> None:
         self.space, self.room = space, room
         # A dense tableau can make a program dearer than the same question on the whole sparse model.
-        self.largest_program = max(4 * space.vertex.form.M.nnz, 20_000)
+        self.largest_program = max(16 * space.vertex.form.M.nnz, 100_000)
         index = movable(space, room)
         parts, entries = [space.columns(index[:0])], 0
         with progress.task("Optimal face", index.size) as advance:
@@ -62,4 +62,6 @@ class Face:
         self.row_signature = np.round(projections / np.maximum(self.row_length, 1e-300)[:, None] * 1e13).astype(
             np.int64
         )
+        self.no_columns = Columns(index[:0], parts[0])
+        self.is_pushed = np.bincount(self.columns.pushes.indices, minlength=room.size) > 0
         self.can_relieve = self.relieved_by @ (room[self.columns.move_sides] > 0)

@@ -11,7 +11,7 @@ from scipy import sparse
 
 from ipsens_widgets.core.batch.face import Columns, Face
 from ipsens_widgets.core.batch.programs import Programs, keep_entries
-from ipsens_widgets.core.form import Floats, Indices, Mask
+from ipsens_widgets.core.form import Floats, Indices, Mask, tempered
 from ipsens_widgets.core.tableau import owners, sides
 
 
@@ -46,9 +46,12 @@ class Changes(NamedTuple):
 
 
 class Batch:
-    """For each question, the `distance` that its entry can go towards its side: inf without limit, NaN if unconfirmed."""
+    """For each question, the `distance` that its entry can go towards its side: inf if endless, NaN if unconfirmed.
 
-    def __init__(self, face: Face, side: Indices, changes: Changes) -> None:
+    Without `search`, each program takes the whole face.
+    """
+
+    def __init__(self, face: Face, side: Indices, changes: Changes, search: bool) -> None:
         self._face, self._count = face, side.size
         # The changes come sorted. The last key is there for the look-ups that pass them all.
         self._changed_keys = np.append(changes.question * face.room.size + changes.side, -1)
@@ -57,18 +60,19 @@ class Batch:
         # Entries that the changes set free bring columns that the face does not have.
         index = changes.side >> 1
         freed = np.unique(index[face.space.independent[index] & ~face.includes[index] & (changes.room > 0)])
-        extra = face.space.columns(freed)
-        unusable = np.unique(owners(extra)[np.isnan(extra.data)])
-        self._columns = face.columns, Columns(freed, extra)
-        self._index = np.concatenate([face.columns.index, freed])
-        self._G = sparse.hstack([face.columns.dependent, extra], format="csc") if freed.size else face.columns.dependent
-
-        gains = sparse.hstack([part.by_row[side >> 1] for part in self._columns], format="csr").toarray()
+        extra = Columns(freed, face.space.columns(freed)) if freed.size else face.no_columns
+        unusable = freed[owners(extra.dependent)[np.isnan(extra.dependent.data)]]
+        self._columns, self._index = (face.columns, extra), np.append(face.columns.index, freed)
+        self._G = face.columns.dependent
+        gains = face.columns.by_row[side >> 1].toarray()
+        if freed.size:
+            self._G = sparse.hstack([self._G, extra.dependent], format="csc")
+            gains = np.hstack([gains, extra.by_row[side >> 1].toarray()])
         gains *= np.where(side & 1, 1.0, -1.0)[:, None]
-        programs = self._programs(gains, *self._relevant(gains))
+        programs = self._programs(gains, *self._relevant(gains, search))
         self.entries, tolerances = programs.G.nnz, face.space.vertex.tolerances
         self._u, unbounded, failed = programs.maximise(tolerances, face.largest_program)
-        failed[changes.question[np.isin(index, freed[unusable])]] = True
+        failed[changes.question[np.isin(index, unusable)]] = True
 
         terms = programs.gain * self._u
         value, size = (np.bincount(programs.of_column, each, minlength=side.size) for each in (terms, np.abs(terms)))
@@ -84,23 +88,23 @@ class Batch:
         table[self._changed_keys[:-1]] = of_changes[:-1]
         return table.reshape(self._count, -1)
 
-    def _relevant(self, gains: Floats) -> tuple[Mask, Mask]:
+    def _relevant(self, gains: Floats, search: bool) -> tuple[Mask, Mask]:
         """For each question, the moves that can matter and the sides that they can run into."""
         face, (own, extra) = self._face, self._columns
         walled = self._table(np.isfinite(face.room), np.isfinite(self._changed_room))
-        allowed = self._table(face.room > 0, self._changed_room > 0)[
-            :, np.concatenate([own.move_sides, extra.move_sides])
-        ]
+        move_sides, first_extra = np.append(own.move_sides, extra.move_sides), own.move_sides.size
+        allowed = self._table(face.room > 0, self._changed_room > 0)[:, move_sides]
         moves = allowed & np.stack([gains < 0, gains > 0], axis=2).reshape(self._count, -1)
-        first_extra = own.move_sides.size
-        moves[:, first_extra:] = allowed[:, first_extra:] & moves.any(axis=1, keepdims=True)
+        can_gain, unsearched = moves.any(axis=1, keepdims=True), first_extra if search else 0
+        moves[:, unsearched:] = allowed[:, unsearched:] & can_gain
 
-        unchosen, unmet = np.ascontiguousarray((allowed & ~moves)[:, :first_extra]), walled.copy()
-        pushed = sparse.csr_array(moves[:, :first_extra]) @ own.pushes
-        if extra.index.size:
-            pushed = pushed + sparse.csr_array(moves[:, first_extra:]) @ extra.pushes
-        while (met := _take(pushed, unmet)).nnz and first_extra:
-            pushed = _take(met @ face.relieved_by, unchosen) @ own.pushes
+        unmet, unchosen = walled.copy(), np.ascontiguousarray((allowed & ~moves)[:, :first_extra])
+        met = _follow(extra.pushes, np.nonzero(moves[:, first_extra:]), unmet)
+        if not search:
+            return moves, (walled & ~unmet) | (walled & face.is_pushed & can_gain)
+        met = tuple(map(np.append, met, _follow(own.pushes, np.nonzero(moves[:, :first_extra]), unmet)))
+        while met[0].size:
+            met = _follow(own.pushes, _follow(face.relieved_by, met, unchosen), unmet)
         moves[:, :first_extra] = allowed[:, :first_extra] & ~unchosen
         return moves, walled & ~unmet
 
@@ -138,8 +142,8 @@ class Batch:
         question, entry, change, terms = owners(both), both.indices, both.data.real, both.data.imag
         room = face.room[sides(entry, change)]
         left = np.where(np.isfinite(self.distance)[question], room - np.abs(change), np.inf)
-        size = terms + face.space.size[entry]
-        on_side, still = left <= tolerances.zero * size, np.abs(change) <= tolerances.zero * terms
+        size = tempered(terms) + face.space.size[entry]
+        on_side, still = left <= tolerances.zero * size, np.abs(change) <= tolerances.zero * tempered(terms)
         close = (~on_side & (left <= tolerances.check * terms)) | (
             ~still & (np.abs(change) <= tolerances.check * terms)
         )
@@ -149,9 +153,17 @@ class Batch:
         return keep_entries(exact, entry, both.indptr, kept, both.shape[1]).T
 
 
-def _take(candidates: sparse.csr_array, remaining: Mask) -> sparse.csr_array:
-    """The candidates that remain, which then no longer do."""
-    keys = np.repeat(np.arange(0, remaining.size, remaining.shape[1]), np.diff(candidates.indptr)) + candidates.indices
-    new = remaining.ravel()[keys]
-    remaining.ravel()[keys] = False
-    return keep_entries(new, candidates.indices, candidates.indptr, new, candidates.shape[1]).T
+def _follow(links: sparse.csr_array, reached: tuple[Indices, ...], remaining: Mask) -> tuple[Indices, ...]:
+    """From (question, item) pairs along the links to those pairs that remain, which then no longer do."""
+    (question, item), width, cells = reached, remaining.shape[1], remaining.reshape(-1)
+    starts = links.indptr[item]
+    counts = links.indptr[item + 1] - starts
+    places = np.repeat(starts - np.cumsum(counts) + counts, counts)
+    places += np.arange(places.size)
+    keys = np.repeat(question * width, counts) + links.indices[places]
+    keys = keys[cells[keys]]
+    cells[keys] = False
+    # Of equal keys, keep the one that wrote last.
+    order, writer = np.arange(keys.size, dtype=np.int32), np.empty(cells.size, dtype=np.int32)
+    writer[keys] = order
+    return np.divmod(keys[writer[keys] == order], max(width, 1))

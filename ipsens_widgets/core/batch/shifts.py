@@ -10,7 +10,7 @@ from ipsens_widgets.core.basis import Blocking
 from ipsens_widgets.core.batch.face import Face
 from ipsens_widgets.core.batch.questions import Changes
 from ipsens_widgets.core.batch.reach import reach
-from ipsens_widgets.core.form import Floats, Indices
+from ipsens_widgets.core.form import Floats, Indices, tempered
 from ipsens_widgets.core.tableau import both_sides, owners, rooms, sides
 
 
@@ -24,7 +24,7 @@ def true_shifts(own: Face, other: Face, blocking: Blocking) -> tuple[Floats, Flo
     gain[doubtful], points = reach(other, side[doubtful], Changes.none())
     value = other.space.value[side >> 1]
     price = value + sign * gain
-    price[np.isfinite(price) & (np.abs(price) <= own.space.vertex.tolerances.zero * np.abs(value))] = 0
+    price[np.isfinite(price) & (np.abs(price) <= own.space.vertex.tolerances.zero * tempered(np.abs(value)))] = 0
 
     # It lasts no longer than the basis if an entry that blocks the basis cannot be relieved.
     stuck = np.zeros(count, dtype=bool)
