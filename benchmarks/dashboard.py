@@ -6,6 +6,7 @@ A response lasts from the key press or choice until the frame after the last cha
 """
 
 import os
+import re
 import statistics
 import sys
 import tempfile
@@ -19,13 +20,13 @@ from tests.shared import SHARED
 
 REPEATS = 15
 
-OPEN = """import time
+SOLVE = """import time
 import bqplot, ipywidgets
 import ipsens_widgets as ips
 explore = ips.explore
 analysis = ips.analyze({source})
 print("solved at", time.time())
-explore(analysis)"""
+"""
 BARE = """scales = {name: bqplot.LinearScale(min=0, max=100) for name in "xy"}
 line = bqplot.Lines(x=[0, 100], y=[0, 0], scales=scales)
 slider = ipywidgets.IntSlider()
@@ -39,6 +40,7 @@ window.firstDrawn = {};
     for (const method of ['basis', 'partition', 'interior'])
         if (document.querySelector(`.ips-ranges path.line[d^="M"][style*="--ips-${method});"]`))
             window.firstDrawn[method] ??= Date.now() / 1000;
+    if (document.querySelector('.bare path.line[d^="M"]')) window.bareDrawn ??= Date.now() / 1000;
     if (!window.firstDrawn.interior) requestAnimationFrame(look);
 })();
 """
@@ -70,17 +72,33 @@ def response(page, control, watched=".ips-dashboard", repeats=REPEATS):
     return statistics.median(page.evaluate(RESPONSE, [control, watched]) for _ in range(repeats))
 
 
+def solved_at(page):
+    return float(
+        page.locator("pre", has_text=re.compile(r"solved at \d")).inner_text().split("solved at")[1].split()[0]
+    )
+
+
+def bare_chart(browser, server, source):
+    """The seconds from the solve until a bare chart is drawn: what the front end itself takes."""
+    page = server.run(browser, [SOLVE.format(source=source) + BARE], script=FIRST_CHART)
+    seconds = page.wait_for_function("window.bareDrawn").json_value() - solved_at(page)
+    page.context.close()
+    return seconds
+
+
 def open_model(browser, server, source):
     """The page, and the seconds from the solve until each method is in the chart."""
-    page = server.run(browser, [OPEN.format(source=source), BARE], script=FIRST_CHART, height=1800)
+    cells = [SOLVE.format(source=source) + "explore(analysis)", BARE]
+    page = server.run(browser, cells, script=FIRST_CHART, height=1800)
     page.wait_for_function("window.firstDrawn.interior")
-    solved = float(page.locator("pre", has_text="solved at").last.inner_text().split("solved at")[1].split()[0])
-    drawn = page.evaluate("window.firstDrawn")
+    solved, drawn = solved_at(page), page.evaluate("window.firstDrawn")
     return page, ", ".join(f"{method} {moment - solved:.2f} s" for method, moment in drawn.items())
 
 
 def measure(browser, server):
-    page, first = open_model(browser, server, repr(str(SHARED / "netlib" / "models" / "25fv47.mps.gz")))
+    source = repr(str(SHARED / "netlib" / "models" / "25fv47.mps.gz"))
+    print(f"  bare chart, drawn after the solve: {bare_chart(browser, server, source):.2f} s")
+    page, first = open_model(browser, server, source)
     driver = Driver(page)
     expect(driver.part("cards")).to_contain_text("of 2,392 mislead")
     expect(page.locator(".bare .curve")).to_be_attached()

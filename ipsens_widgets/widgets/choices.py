@@ -63,6 +63,12 @@ class Choices(HasTraits):
     def _follow(self, changed: set[str], given: set[str]) -> None:
         """Bring the other choices into line with the ``changed`` ones, but keep those ``given`` with them."""
         before = self.direction
+        if changed & {"kind", "search"} and not given & {"selected", "direction"} and self.selected is not None:
+            sheet = self.sheets[self.kind]
+            matches = sheet.names[sheet.search(self.search)]
+            if len(matches) and self.selected not in matches:
+                self.selected = matches[0]
+                changed.add("selected")
         if "direction" in changed:
             match terms(self.direction):
                 case [(kind, name, 1.0)]:

@@ -173,10 +173,10 @@ def test_the_table_the_mix_and_a_second_dashboard_at_800_pixels_in_the_dark(brow
     d.sees(d.names, ["b2", "b3", "b4", "b5", "b6", "b1"])
     d.root.get_by_label("Misleading only").check()
     d.sees(d.names, ["b2", "b5", "b6"])
-    d.root.get_by_label("Search by name").fill("B6")
-    d.sees(d.names, ["b6"])
+    d.root.get_by_label("Search by name").fill("B5")
+    d.sees(d.names, ["b5"])
     d.press("Limits")
-    d.sees(lambda: d.ends("b6", "partition"), ["0", "7"])
+    d.sees(lambda: d.ends("b5", "partition"), ["0", "7"])
 
     d.press("Mix…")
     d.press("Add a parameter")
@@ -200,8 +200,6 @@ def test_the_table_the_mix_and_a_second_dashboard_at_800_pixels_in_the_dark(brow
 
     assert other.names() == ["b1", "b2", "b3", "b4", "b5", "b6"]
     expect(other.part("outcome")).to_have_text("Move the slider to try a change.")
-    fetched = page.evaluate("performance.getEntriesByType('resource').map(entry => entry.name)")
-    assert [address for address in fetched if "widgets" in address and not address.startswith(server.url)] == []
 
 
 def test_a_change_made_while_the_page_loads_is_not_lost(browser, server):

@@ -31,6 +31,7 @@ def test_search_filters_and_sorting(state):
     assert list(state.frame.index) == ["b2", "b5", "b6"]
     state.update(misleading=False, kind="cost", search=" X2")
     assert list(state.frame.index) == ["x21", "x22", "x23"]
+    assert state.direction == {"cost": {"x21": 1}}, "a search selects its first match"
     state.update(search="", kind="rhs", sort="basis_lo", filters=[("value", "<", 6), ("name", "!contains", "6")])
     assert list(state.frame.index) == ["b4", "b5", "b1", "b3"]
     state.update(absolute=True, descending=True)

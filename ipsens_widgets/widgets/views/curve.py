@@ -37,7 +37,7 @@ def _points(curve: pd.DataFrame) -> tuple[list[Point], list[Point]]:
 
 def _from_to(before: float, change: float) -> str:
     """An interior point stays just off its bounds, which is noise beside a real move."""
-    before = 0.0 if abs(before) < 1e-5 * abs(change) else before
+    before = 0.0 if abs(before) < 1e-5 * min(abs(change), 1.0) else before
     return f"{number(before)} → {moved(before, change)}"
 
 
@@ -62,7 +62,7 @@ class CurveView(View):
 
     style_class = "curve"
     controls = (focus,)
-    watches = ("curve", "answer", "ends", "span", "methods", "absolute", "t", "probe", "step")
+    watches = ("curve", "answer", "ends", "span", "methods", "absolute", "t", "probe", "step", "unique")
     needs = ("curve", "ends")
 
     def build(self, *, alone: bool) -> list[w.Widget]:
@@ -192,7 +192,9 @@ class CurveView(View):
         state = self.state
         if not state.t:
             return tag("p", "Move t to see which variables move most.", "muted")
-        moves = _movers("Largest moves, by solving again", state.probe)
+        several = state.unique is not None and not state.unique.solution and state.probe is not None
+        caveat = "With many optimal plans, some moves may not be needed." if several and len(state.probe.movers) else ""
+        moves = _movers("Largest moves, by solving again", state.probe, caveat)
         if "interior" not in state.methods:
             return moves
         remark = ""

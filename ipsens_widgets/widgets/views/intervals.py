@@ -23,6 +23,7 @@ KEY = key(
     ("arrow", "no limit"),
     ("diamond", "{0}: no room either way"),
     ("pale", "how far each of two prices holds"),
+    ("cursor", "t"),
 )
 
 
