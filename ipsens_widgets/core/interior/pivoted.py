@@ -10,7 +10,7 @@ So the large and the small entries of H⁻¹ are never added up.
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import SuperLU, splu
+from scipy.sparse.linalg import SuperLU, spilu, splu
 
 from ipsens_widgets.core.form import Floats
 from ipsens_widgets.core.interior.problem import Breakdown, Problem
@@ -18,7 +18,10 @@ from ipsens_widgets.core.interior.problem import Breakdown, Problem
 AT_BOUND = 1.0  # in a scaled model, s/x above this marks a pair that sits at its bound
 _PIVOT_THRESHOLD = 0.1
 _NUDGE = 1e-15
-_FAR = 1e-6
+_FAR = 1e-6  # an H this far below the largest one that is kept
+_LARGE = 2000
+_LONG = 2.0  # times the square root of the number of entries
+_LONG_WEIGHT = 2.0**-46  # just above rounding
 
 
 class PivotedSystem:
@@ -42,7 +45,6 @@ class PivotedSystem:
             (column[gone], row[gone], weighted[gone]),
             (np.concatenate([kept, n + np.arange(m)]), np.arange(size), np.concatenate([weight, np.ones(m)])),
         )
-        self._reduce = self.expand.T
         product = (problem.C @ sparse.csr_array((weighted, Ct.indices, Ct.indptr), shape=Ct.shape)).tocoo()
         place = (np.cumsum(~eliminated) - 1)[column[~gone]]
         entries = Ct.data[~gone] * weight[place]
@@ -53,12 +55,17 @@ class PivotedSystem:
             (row[~gone], place, entries),
             (product.row + k, product.col + k, product.data),
         ).T
+        # Rounding can cancel a pivot to exactly 0. Refinement repairs what it can of a nudge, and shows the rest.
+        nudge = _NUDGE * np.concatenate([-np.ones(k), matrix.diagonal()[k:] + _NUDGE])
+        ordering = "COLAMD"
+        if (aside := _long_lines_last(matrix)) is not None:
+            matrix, nudge = sparse.csc_array(aside.T @ matrix @ aside), aside.power(2).T @ nudge
+            self.expand, ordering = self.expand @ aside, "NATURAL"
+        self._reduce = self.expand.T
         try:
-            self.factors = _factorise(matrix)
+            self.factors = _factorise(matrix, ordering)
         except Breakdown:
-            # Rounding cancelled a pivot to exactly 0. Refinement repairs what it can of the nudge, and shows the rest.
-            nudge = _NUDGE * np.concatenate([-np.ones(k), matrix.diagonal()[k:] + _NUDGE])
-            self.factors = _factorise(sparse.csc_array(matrix + sparse.diags_array(nudge)))
+            self.factors = _factorise(sparse.csc_array(matrix + sparse.diags_array(nudge)), ordering)
 
     def solve_columns(self, F: Floats) -> Floats:
         return self.expand @ self.factors.solve(self._reduce @ F) + self.direct[:, None] * F
@@ -77,11 +84,28 @@ def _weights(H: Floats) -> Floats:
     return np.exp2(np.round(np.log2(np.maximum(ratios, 1.0)) / 2))
 
 
-def _factorise(matrix: sparse.csc_array) -> SuperLU:
+def _long_lines_last(matrix: sparse.csc_array) -> sparse.csr_array | None:
+    """A scaled permutation that orders a large matrix without its few long lines, if it has any.
+
+    One budget row that became a pivot early would fill the factors, so the long lines are also made to look small.
+    """
+    size, lengths = matrix.shape[0], np.diff(matrix.indptr)
+    is_long = lengths > _LONG * np.sqrt(matrix.nnz)
+    if size < _LARGE or not is_long.any():
+        return None
+    short = np.flatnonzero(~is_long)
+    pattern = matrix[short][:, short].astype(bool) + sparse.diags_array(np.full(short.size, 1e3 * size))
+    # SuperLU offers its ordering only along with factors, and these drop everything but the diagonal.
+    order = np.argsort(spilu(sparse.csc_array(pattern), drop_tol=0.5, fill_factor=1, relax=1, panel_size=1).perm_c)
+    lines = np.concatenate([short[order], np.flatnonzero(is_long)])
+    return assemble((size, size), (lines, np.arange(size), np.where(is_long[lines], _LONG_WEIGHT, 1.0)))
+
+
+def _factorise(matrix: sparse.csc_array, ordering: str) -> SuperLU:
     if not np.isfinite(matrix.data).all():
         raise Breakdown
     try:
-        return splu(matrix, diag_pivot_thresh=_PIVOT_THRESHOLD, relax=1, panel_size=4)
+        return splu(matrix, ordering, diag_pivot_thresh=_PIVOT_THRESHOLD, relax=1, panel_size=4)
     except RuntimeError as error:
         raise Breakdown from error
 

@@ -1,0 +1,23 @@
+"""A quick part of `benchmarks.interior`."""
+
+import pytest
+
+from benchmarks import interior
+from tests.shared import needs_shared
+
+pytestmark = needs_shared
+
+
+@pytest.mark.parametrize("name", ["gfrd-pnc", "capri", "brandy", "seba", "fit1p", "shell", "pilot4", "modszk1", "bnl1"])
+def test_tolerance_is_reached(name):
+    assert interior.reaches(name)
+
+
+@pytest.mark.parametrize("name", ["afiro", "adlittle", "boeing2", "degen2", "recipe", "scorpion", "tuff", "vtpbase"])
+def test_bounds_obey_the_theorems(name):
+    assert interior.obeys_theorems(name).all()
+
+
+@pytest.mark.parametrize("name", ["afiro", "kb2", "adlittle"])
+def test_bounds_agree_with_high_precision(name):
+    assert interior.precision_errors(name).max() < 1e-3
