@@ -4,6 +4,7 @@ Long work calls `checkpoint` often, counts its steps with `task`, and keeps what
 that lasts shows a bar. Inside `watched`, progress goes to the watcher, which can also stop the work.
 """
 
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -81,4 +82,6 @@ def _open_bar(label: str, done: int, total: int | None) -> Any:
     # Imported late, because in a notebook tqdm loads the widget library.
     from tqdm.auto import tqdm
 
-    return tqdm(desc=label, initial=done, total=total, unit="", leave=False, miniters=0)
+    # A log file gets a line now and then, not ten a second.
+    interval = 0.1 if "ipykernel" in sys.modules or sys.stderr.isatty() else 10
+    return tqdm(desc=label, initial=done, total=total, unit="", leave=False, miniters=0, mininterval=interval)

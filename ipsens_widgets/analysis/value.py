@@ -10,7 +10,7 @@ from ipsens_widgets.analysis.parameters import Parameters
 from ipsens_widgets.analysis.results import Outcome
 from ipsens_widgets.core.factor import Unsettled
 from ipsens_widgets.core.form import Direction, add
-from ipsens_widgets.core.solve import Infeasible, Unbounded, solve
+from ipsens_widgets.core.solve import Infeasible, Known, Unbounded, solve
 from ipsens_widgets.core.study import Study
 from ipsens_widgets.core.vertex import Vertex
 from ipsens_widgets.errors import ModelError
@@ -53,8 +53,9 @@ def ends_frame(parameters: Parameters, study: Study, direction: Direction) -> pd
 
 def resolve(parameters: Parameters, vertex: Vertex, direction: Direction, t: float) -> tuple[Outcome, Vertex | None]:
     """Solve the changed model, starting from the vertex."""
+    known: Known = "feasible" if not direction.moves_bounds else "nothing" if direction.moves_costs else "bounded"
     try:
-        moved = solve(vertex.form.moved(direction, t), vertex.tolerances, vertex.status)
+        moved = solve(vertex.form.moved(direction, t), vertex.tolerances, vertex.status, known)
     except Infeasible:
         return Outcome("infeasible", np.nan, None), None
     except Unbounded:

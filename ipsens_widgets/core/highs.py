@@ -22,10 +22,12 @@ _CLAIMS: dict[Any, Claim] = {
     highspy.HighsModelStatus.kUnbounded: "unbounded",
 }
 _STRATEGIES = {"dual": 1, "primal": 4}
+_PAUSED = highspy.HighsModelStatus.kIterationLimit, highspy.HighsModelStatus.kTimeLimit
+_PERTURBATIONS = "primal_simplex_bound_perturbation_multiplier", "dual_simplex_cost_perturbation_multiplier"
 _DEVEX = 1
 _TIGHT = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9}
 # A warm run pauses for a checkpoint after about this much work, counted in iterations times matrix entries.
-_WORK_PER_SLICE = 3 * 10**7
+_WORK_PER_SLICE = 10**7
 # HiGHS can circle without counting iterations. A run that should take a moment is given up after this long.
 _STUCK_SECONDS = 5.0
 
@@ -49,7 +51,7 @@ def run_cold(form: Form, presolve: bool = True) -> Answer:
                 event.interrupt()
 
         # A call into Python at each iteration would slow a small solve, which is over at once anyway.
-        if form.A.nnz * form.m > _WORK_PER_SLICE / 3:
+        if form.A.nnz * form.m > _WORK_PER_SLICE:
             solver.cbSimplexInterrupt.subscribe(on_iteration)
         solver.run()
     if stopped:
@@ -59,7 +61,7 @@ def run_cold(form: Form, presolve: bool = True) -> Answer:
 
 def run_warm(form: Form, start: Statuses, method: Method) -> Answer:
     """Solve from a basis, to tight tolerances."""
-    per_slice = max(100, _WORK_PER_SLICE // (form.A.nnz + form.m + form.n))
+    per_slice = int(np.clip(_WORK_PER_SLICE // (form.A.nnz + form.m + form.n), 100, 500))
     patience = 1000 + 20 * (form.m + form.n)
     solver = _loaded(
         form,
@@ -67,17 +69,20 @@ def run_warm(form: Form, start: Statuses, method: Method) -> Answer:
         simplex_strategy=_STRATEGIES[method],
         # Steepest-edge weights for a given basis cost a solve per row, more than the few pivots that follow.
         simplex_dual_edge_weight_strategy=_DEVEX,
-        simplex_iteration_limit=min(per_slice, patience),
+        simplex_iteration_limit=per_slice,
         **_TIGHT,
     )
     basis, codes = highspy.HighsBasis(), _STATUSES[start].tolist()
     basis.col_status, basis.row_status = codes[: form.n], codes[form.n :]
     basis.valid, basis.alien = True, bool(np.count_nonzero(start == BASIC) != form.m)
     solver.setBasis(basis)
-    for _ in range(0, patience, per_slice):
+    for done in range(0, patience, per_slice):
         progress.checkpoint()
+        # Perturbing guards against stalling, but wanders among tied optima. So it waits until a run proves long.
+        for option in _PERTURBATIONS:
+            solver.setOptionValue(option, float(done > 0))
         _run_briefly(solver)
-        if solver.getModelStatus() != highspy.HighsModelStatus.kIterationLimit:
+        if solver.getModelStatus() not in _PAUSED or solver.getInfo().simplex_iteration_count <= 0:
             break
     return _answer(solver)
 

@@ -40,7 +40,8 @@ class Walk(ABC):
 
     def __init__(self, vertex: Vertex, direction: Direction) -> None:
         self.pieces: list[Piece] = []
-        self._form, self._tolerances, self._direction, self._near = vertex.form, vertex.tolerances, direction, vertex
+        self._form, self._tolerances, self._direction = vertex.form, vertex.tolerances, direction
+        self._start = vertex.status
 
     @staticmethod
     def of(vertex: Vertex, direction: Direction) -> "Walk":
@@ -92,7 +93,7 @@ class _BoundWalk(Walk):
             up=np.where(self._touching[1], direction.up / unit, np.inf),
         )
         try:
-            near = solve(tangent, self._tolerances, self._near.status, "bounded")
+            near = solve(tangent, self._tolerances, self._start, "bounded")
         except Infeasible:
             return Piece(self.t, np.inf)
         held = [near.d > 0, near.d < 0]
@@ -100,7 +101,7 @@ class _BoundWalk(Walk):
         slope = dot(near.d, np.select(held, [direction.lo, direction.up], 0.0), zero)
         piece = Piece(self._end_of(extreme), slope, dot(near.d, np.select(held, [form.lo, form.up], 0.0), zero))
         if extreme is not None:
-            self._near, self._touching = near, extreme.touching
+            self._start, self._touching = near.status, extreme.touching
         return piece
 
 
@@ -109,19 +110,19 @@ class _CostWalk(Walk):
 
     def __init__(self, vertex: Vertex, direction: Direction) -> None:
         super().__init__(vertex, direction)
-        self._held = vertex.d != 0
+        self._z, self._held = vertex.z, vertex.d != 0
 
     def _next(self) -> Piece:
         form, cost, zero = self._form, self._direction.cost, self._tolerances.zero
-        lo, up = (np.where(self._held, self._near.z, bound) for bound in (form.lo, form.up))
+        lo, up = (np.where(self._held, self._z, bound) for bound in (form.lo, form.up))
         try:
-            near = solve(form.with_data(cost / typical(cost), lo, up), self._tolerances, self._near.status, "feasible")
+            near = solve(form.with_data(cost / typical(cost), lo, up), self._tolerances, self._start, "feasible")
         except Unbounded:
             return Piece(self.t, -np.inf)
         extreme = self._furthest(near, True, dual_boxes(form, [self._direction], near.z == form.lo, near.z == form.up))
         piece = Piece(self._end_of(extreme), dot(cost, near.z, zero), dot(form.cost, near.z, zero))
         if extreme is not None:
-            self._near, self._held = near, ~(extreme.touching[0] | extreme.touching[1])
+            self._start, self._z, self._held = near.status, near.z, ~(extreme.touching[0] | extreme.touching[1])
         return piece
 
 
@@ -154,8 +155,8 @@ class _MixedWalk(Walk):
 
     def _probe(self, t: float) -> tuple[float, Piece]:
         form, direction, zero = self._form, self._direction, self._tolerances.zero
-        self._near = near = solve(form.moved(direction, t), self._tolerances, self._near.status, "solvable")
-        trend = Trend(near, direction)
+        near = solve(form.moved(direction, t), self._tolerances, self._start, "solvable")
+        self._start, trend = near.status, Trend(near, direction)
         lo, hi = trend.interval
         z, _ = near.complete_primal(near.on_bounds(form.lo, form.up))  # the basis's solution at t = 0
         slope = dot(np.append(direction.cost, form.cost), np.append(z, trend.z), zero)

@@ -113,6 +113,13 @@ def test_resolving(transportation):
     assert transportation.solve_at(-2, cost={"x11": 1}).variables["x11"] == 2
 
 
+def test_resolving_leaves_unrelated_ties_alone():
+    analysis = ips.analyze(ips.examples.planning(2000))
+    for direction in ({"cost": {"make_p1_t1": 1}}, {"rhs": {"demand_p1_t1": 10}}):
+        moved = analysis.solve_at(3, **direction).variables - analysis.variables.value
+        assert (moved.iloc[1000:].abs() < 1e-9).all()
+
+
 @pytest.mark.parametrize(("column", "factor"), [("linear_hi", 0.9), ("linear_hi", 1.1), ("slope_left", 1.001)])
 def test_verify_notices_a_wrong_answer(transportation, monkeypatch, column, factor):
     assert transportation.verify("rhs", ["b4"]).confirmed.all()

@@ -39,7 +39,7 @@ class Face:
     def __init__(self, space: Space, room: Floats) -> None:
         self.space, self.room = space, room
         # A dense tableau can make a program dearer than the same question on the whole sparse model.
-        self.largest_program = max(16 * space.vertex.form.M.nnz, 100_000)
+        self.largest_program = max(6 * space.vertex.form.M.nnz, 60_000)
         index = movable(space, room)
         parts, entries = [space.columns(index[:0])], 0
         with progress.task("Optimal face", index.size) as advance:

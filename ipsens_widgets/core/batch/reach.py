@@ -43,6 +43,8 @@ def reach(face: Face, side: Indices, changes: Changes) -> tuple[Floats, sparse.c
         size = min(8 * size, _BATCH_ENTRIES * size // max(batch.entries, 1))
         found = batch.points(plain[questions]) if plain[questions].any() else None
         distance[questions] = batch.distance
+        if batch.entries > face.largest_program * questions.size:
+            distance[waiting], waiting = np.nan, waiting[:0]  # not worth assembling either
         if found is None:
             continue
         first_row = sum(each.shape[0] for each in points)

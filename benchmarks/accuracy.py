@@ -1,0 +1,105 @@
+"""How right the answers are on Netlib.
+
+python -m benchmarks.accuracy [references] [resolving] [cplex] [interior]
+"""
+
+import importlib.util
+import sys
+import threading
+
+import numpy as np
+import pandas as pd
+
+import ipsens_widgets as ips
+from benchmarks import interior
+from benchmarks.cplex_ranges import LARGEST, compared_with_cplex
+from benchmarks.data import NETLIB, compared, netlib, objectives, reference_tables
+from benchmarks.textbook import minimisation, solver_for
+from ipsens_widgets import progress
+
+SAMPLE = {"rhs": 4, "cost": 4, "lower": 1, "upper": 1}
+
+
+def references() -> None:
+    rows = pd.concat({name: compared(ips.analyze(netlib(name)), path) for name, path in reference_tables().items()})
+    print(
+        f"{len(reference_tables())} reference tables, {len(rows):,} parameters: "
+        f"{rows.differs.sum()} differ and {rows.uncertain.sum()} are uncertain."
+    )
+    show_any(rows[rows.any(axis=1)])
+
+
+def resolving() -> None:
+    """`verify` re-solves with our own checks. Plain HiGHS, on the unscaled model, is the second opinion."""
+    matched, evidence = 0, {}
+    for name, objective in objectives().items():
+        analysis, rng = ips.analyze(netlib(name)), np.random.default_rng(0)
+        matched += bool(np.isclose(analysis.objective, objective, rtol=1e-8, atol=0))
+        second_opinion = PlainHighs(analysis.model)
+        for kind, count in SAMPLE.items():
+            names = analysis.names(kind)
+            if names:
+                rows = analysis.verify(kind, rng.choice(names, min(count, len(names)), replace=False).tolist())
+                rows["highs"] = [
+                    second_opinion.objective(kind, parameter, row.t) if row.check == "inside" else np.nan
+                    for parameter, row in rows.iterrows()
+                ]
+                evidence[name, kind] = rows
+    rows = pd.concat(evidence)
+    inside = rows[rows.check == "inside"]
+    agrees = np.isclose(inside.highs, inside.predicted, rtol=1e-6, atol=1e-6)
+    print(f"{matched} of {len(objectives())} models match their objective to 1e-8.")
+    print(f"{rows.index.nunique()} sampled parameters, {len(rows):,} re-solves: {rows.confirmed.sum():,} confirm.")
+    show_any(rows[~rows.confirmed])
+    print(
+        f"Plain HiGHS finds the predicted objective at {agrees.sum():,} of the {len(inside):,} points inside a range."
+    )
+    show_any(inside[~agrees])
+
+
+class PlainHighs:
+    def __init__(self, model: ips.Model) -> None:
+        self._model, self._solver = model, solver_for(*minimisation(model))
+        self._solver.run()
+        self._basis = self._solver.getBasis()
+
+    def objective(self, kind: str, name: str, t: float) -> float:
+        model, sign = self._model, -1 if self._model.maximize else 1
+        A, cost, lo, up = minimisation(model)
+        k = A.shape[1] + model.row_names.index(name) if kind == "rhs" else model.variable_names.index(name)
+        move = t * (np.arange(lo.size) == k)
+        solver = solver_for(
+            A,
+            cost + sign * move[: cost.size] * (kind == "cost"),
+            lo + move * (kind in ("rhs", "lower")),
+            up + move * (kind in ("rhs", "upper")),
+        )
+        solver.setBasis(self._basis)
+        solver.run()
+        solved = solver.modelStatusToString(solver.getModelStatus()) == "Optimal"
+        return sign * solver.getObjectiveValue() + model.constant if solved else np.nan
+
+
+def cplex() -> None:
+    if importlib.util.find_spec("cplex") is None:
+        print("CPLEX is not installed, so basis ranges are not compared. Run: pip install cplex")
+        return
+    sizes = pd.read_csv(NETLIB / "objectives.csv", index_col="model")
+    names = sizes.index[(sizes[["rows", "columns"]] <= LARGEST).all(axis=1)]
+    rows = pd.concat({name: compared_with_cplex(netlib(name)) for name in names})
+    print(f"{len(names)} models that CPLEX admits: {rows.same.sum():,} of {len(rows):,} basis ranges equal its own.")
+    show_any(rows[~rows.same.astype(bool)])
+
+
+def show_any(rows: pd.DataFrame) -> None:
+    if len(rows):
+        print(rows.to_string(float_format="{:.12g}".format))
+
+
+PARTS = {"references": references, "resolving": resolving, "cplex": cplex, "interior": interior.main}
+
+if __name__ == "__main__":
+    with progress.watched(threading.Event()):
+        for part in sys.argv[1:] or PARTS:
+            PARTS[part]()
+            sys.stdout.flush()
