@@ -24,7 +24,10 @@ from benchmarks.data import netlib
 from benchmarks.textbook import Textbook, minimisation, solver_for
 from ipsens_widgets import progress
 
-NETLIB = "scorpion sctap1 agg2 degen2 etamacro standata gfrd-pnc ship04s bnl1 25fv47 ship08s stocfor2 degen3".split()
+NETLIB = [
+    *("scorpion", "sctap1", "agg2", "degen2", "etamacro", "standata", "gfrd-pnc"),
+    *("ship04s", "bnl1", "25fv47", "ship08s", "stocfor2", "degen3"),
+]
 PLANNING = ["planning-1000", "planning-10000", "planning-100000"]
 KINDS = ("rhs", "cost")
 _LARGEST_IN_FULL = 30_000  # parameters; beyond this our report is sampled too

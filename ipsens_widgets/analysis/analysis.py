@@ -10,9 +10,10 @@ import numpy as np
 import pandas as pd
 
 from ipsens_widgets import progress
-from ipsens_widgets.analysis import optimum, tables, value
+from ipsens_widgets.analysis import bases, supplied, tables, value
 from ipsens_widgets.analysis.doubts import warn
 from ipsens_widgets.analysis.interior import Interior
+from ipsens_widgets.analysis.optimum import find_optimum
 from ipsens_widgets.analysis.parameters import KINDS, Names, Parameters, Weights, number
 from ipsens_widgets.analysis.ranges import METHODS, Comparison, Request, checked_methods, warn_of_gaps
 from ipsens_widgets.analysis.regions import find_regions
@@ -62,9 +63,9 @@ def analyze(
         raise TypeError(f"tolerances is {tolerances!r:.80}. Give a Tolerances, as in Tolerances(zero=1e-9).")
     model = load(source, relax, maximize=maximize)
     parameters = Parameters(model, Form.of(model))
-    vertex = optimum.find_optimum(parameters, tolerances or Tolerances())
+    vertex = find_optimum(parameters, tolerances or Tolerances())
     if basis is not None:
-        vertex = optimum.vertex_of(parameters, basis, vertex)
+        vertex = bases.vertex_of(parameters, basis, vertex)
     return Analysis(parameters, Study(vertex, executor), vertex, threading.RLock())
 
 
@@ -121,7 +122,7 @@ class Analysis:
     @property
     def basis(self) -> Basis:
         """The optimal basis behind the ``basis_`` columns."""
-        return optimum.named_basis(self._parameters, self._vertex.status)
+        return bases.named_basis(self._parameters, self._vertex.status)
 
     @property
     def variables(self) -> pd.DataFrame:
@@ -341,12 +342,12 @@ class Analysis:
     @_one_at_a_time
     def other_bases(self, count: int = 10) -> list[Basis]:
         """Up to ``count`` other optimal bases, those that are the fewest pivots away first."""
-        return [optimum.named_basis(self._parameters, status) for status in other_bases(self._vertex, count)]
+        return [bases.named_basis(self._parameters, status) for status in other_bases(self._vertex, count)]
 
     @_one_at_a_time
     def with_basis(self, basis: Basis) -> "Analysis":
         """The analysis under another optimal basis. It shares all that does not depend on the basis."""
-        vertex = optimum.vertex_of(self._parameters, basis, self._study.vertex)
+        vertex = bases.vertex_of(self._parameters, basis, self._study.vertex)
         return Analysis(self._parameters, self._study, vertex, self._lock)
 
     def report(self) -> "Report":
@@ -360,6 +361,6 @@ class Analysis:
         return Request(
             asked,
             self._interior.point(tolerance, mu) if "interior" in asked else None,
-            None if at is None else optimum.checked_solution(self._parameters, vertex, at),
-            None if at_prices is None else optimum.checked_prices(self._parameters, vertex, at_prices),
+            None if at is None else supplied.checked_solution(self._parameters, vertex, at),
+            None if at_prices is None else supplied.checked_prices(self._parameters, vertex, at_prices),
         )
