@@ -5,6 +5,7 @@ python -m benchmarks.interior [reach] [theorems] [precision] [speed] [scale] [--
 
 import argparse
 import resource
+import sys
 import tempfile
 import threading
 import time
@@ -138,7 +139,7 @@ def one_bound(case):
     return path.newton(path.point()).bound(form.direction("rhs", np.array([form.n]), np.ones(1)))
 
 
-def main():
+def main(argv=()):
     # The scale part comes first, since the peak memory that it reports is the whole process's.
     parts = {
         "scale": show_scale,
@@ -150,7 +151,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; all by default")
     parser.add_argument("--skip", nargs="*", default=[], metavar="MODEL", help="dfl001 alone takes minutes")
-    arguments = parser.parse_args()
+    arguments = parser.parse_args(argv)
     if unknown := set(arguments.parts) - set(parts):
         parser.error(f"There is no part {min(unknown)}. Choose from {', '.join(parts)}.")
     with progress.watched(threading.Event()):
@@ -160,4 +161,4 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:])

@@ -25,7 +25,7 @@ def test_bounds_are_those_of_exact_arithmetic(seed):
     check(random_case(seed), [1e-1, 1e-4, 1e-8, 1e-10][seed % 4])
 
 
-@pytest.mark.parametrize("seed", [27, 37, 44, 68, 86, 118, 160, 227, 251, 273, 277])
+@pytest.mark.parametrize("seed", [27, 37, 44, 68, 86, 118, 160, 227, 251, 273, 277, 2048])
 def test_data_spread_over_many_decades(seed):
     for tolerance in (1e-1, 1e-8):
         check(random_case(seed, largest=9, decades=5), tolerance)

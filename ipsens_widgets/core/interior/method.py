@@ -19,6 +19,7 @@ _CORRECTORS, _COSTLY_CORRECTORS = 1, 4
 _PROBES, _FEW_PAIRS = 3, 300  # a model with few pairs can afford twice the probes
 _INTERIOR_REACH = 1.5
 _PROOF_ERROR = 1e-4
+_THINNEST = 1e-11
 
 _NEAR = 30.0  # centring starts within this factor of µ
 _CLOSE = 0.7  # a Newton step that changes no slack or multiplier by more than this share is taken in full
@@ -72,6 +73,11 @@ def find_interior(stepper: Stepper, at: Iterate, rate: Sides, advance: Advance) 
     Each try that fails cuts the shifts at the same µ, to reveal an interior that is thinner.
     """
     mu = at.mu
+    # An interior that shows only below these is made of rounding.
+    least_x, least_s = (
+        min(0.01 * pairs.min(), _THINNEST * (1 + np.abs(values).max(initial=0.0)))
+        for pairs, values in ((at.x, at.z), (at.s, at.y))
+    )
     with suppress(Breakdown):
         for _ in range(_PROBES if at.x.size > _FEW_PAIRS else 2 * _PROBES):
             advance(1)
@@ -84,6 +90,8 @@ def find_interior(stepper: Stepper, at: Iterate, rate: Sides, advance: Advance) 
                 break
             move = stepper.move(mu, _NO_SHIFT)
             at = stepper.take(move, move.lengths(_DAMPING))
+            if (rate.primal and at.x.min() < least_x) or (rate.dual and at.s.min() < least_s):
+                break
     return rate
 
 
