@@ -15,6 +15,7 @@ from typing import Any
 
 Listener = Callable[[str, int, int | None], None]
 
+POLL_SECONDS = 0.02  # between checkpoints, while waiting for another thread
 _QUIET_SECONDS = 1.0
 
 

@@ -74,7 +74,7 @@ def _one_at_a_time(method: Callable[Concatenate["Analysis", _P], _R]) -> Callabl
 
     @wraps(method)
     def locked(self: "Analysis", /, *args: _P.args, **kwargs: _P.kwargs) -> _R:
-        while not self._lock.acquire(timeout=0.02):
+        while not self._lock.acquire(timeout=progress.POLL_SECONDS):
             progress.checkpoint()
         try:
             return method(self, *args, **kwargs)

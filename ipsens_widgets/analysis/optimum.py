@@ -17,7 +17,7 @@ _SHOWN = 12
 def find_optimum(parameters: Parameters, tolerances: Tolerances) -> Vertex:
     """HiGHS's basis for the model as the user wrote it, improved if it is optimal only within HiGHS's tolerances."""
     form = parameters.form
-    claim, status = highs.run_cold(Form.of(parameters.model, scaled=False))
+    claim, status = highs.run_cold(Form.of(parameters.model, scaled=False), patient=True)
     try:
         try:
             if claim == "optimal" and status is not None:

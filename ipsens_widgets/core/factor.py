@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import structural_rank
 from scipy.sparse.linalg import splu
 
 from ipsens_widgets.core.form import Floats
@@ -23,8 +24,11 @@ class Factor:
 
     def __init__(self, B: sparse.csc_array) -> None:
         self.B, self.largest_entry = B, float(np.abs(B.data).max(initial=0))
+        # SuperLU can crash on a structurally singular matrix, and without its default options on any singular one.
+        if B.shape[0] and structural_rank(B.T) < B.shape[0]:
+            raise Unsettled("the basis is singular")
         try:
-            self._lu = splu(B, relax=1, panel_size=1) if B.shape[0] else None
+            self._lu = splu(B) if B.shape[0] else None
         except RuntimeError as error:
             raise Unsettled("the basis is singular") from error
 

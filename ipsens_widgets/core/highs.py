@@ -1,5 +1,7 @@
 """The only door to HiGHS. Nothing that comes through it is trusted until it has been checked."""
 
+import threading
+from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any, Literal, NamedTuple
 
 import highspy
@@ -24,12 +26,14 @@ _CLAIMS: dict[Any, Claim] = {
 _STRATEGIES = {"dual": 1, "primal": 4}
 _PAUSED = highspy.HighsModelStatus.kIterationLimit, highspy.HighsModelStatus.kTimeLimit
 _PERTURBATIONS = "primal_simplex_bound_perturbation_multiplier", "dual_simplex_cost_perturbation_multiplier"
-_DEVEX = 1
+_UNPERTURBED_ITERATIONS = 60
+_DEVEX, _STEEPEST_EDGE = 1, 2
 _TIGHT = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9}
-# A warm run pauses for a checkpoint after about this much work, counted in iterations times matrix entries.
-_WORK_PER_SLICE = 10**7
+# A run without a checkpoint does about this much work, counted in iterations times matrix entries.
+_BRIEF_WORK = 10**7
 # HiGHS can circle without counting iterations. A run that should take a moment is given up after this long.
 _STUCK_SECONDS = 5.0
+_SECONDS_PER_ENTRY = 5e-4  # and this much longer, for a long one
 
 
 class Answer(NamedTuple):
@@ -37,53 +41,31 @@ class Answer(NamedTuple):
     status: Statuses | None
 
 
-def run_cold(form: Form, presolve: bool = True) -> Answer:
-    """Solve from nothing, with HiGHS's own defaults."""
+def run_cold(form: Form, presolve: bool = True, patient: bool = False) -> Answer:
+    """Solve from nothing, with HiGHS's own defaults. Only a `patient` run may take as long as it likes."""
     solver = _loaded(form, presolve="choose" if presolve else "off")
-    stopped: list[BaseException] = []
-    with progress.task("Solving") as advance:
-
-        def on_iteration(event: Any) -> None:
-            try:
-                advance(1)
-            except BaseException as error:
-                stopped.append(error)
-                event.interrupt()
-
-        # A call into Python at each iteration would slow a small solve, which is over at once anyway.
-        if form.A.nnz * form.m > _WORK_PER_SLICE:
-            solver.cbSimplexInterrupt.subscribe(on_iteration)
-        solver.run()
-    if stopped:
-        raise stopped[0]
+    _run_at_length(solver, form, patient)
     return _answer(solver)
 
 
 def run_warm(form: Form, start: Statuses, method: Method) -> Answer:
-    """Solve from a basis, to tight tolerances."""
-    per_slice = int(np.clip(_WORK_PER_SLICE // (form.A.nnz + form.m + form.n), 100, 500))
-    patience = 1000 + 20 * (form.m + form.n)
-    solver = _loaded(
-        form,
-        presolve="off",
-        simplex_strategy=_STRATEGIES[method],
-        # Steepest-edge weights for a given basis cost a solve per row, more than the few pivots that follow.
-        simplex_dual_edge_weight_strategy=_DEVEX,
-        simplex_iteration_limit=per_slice,
-        **_TIGHT,
-    )
+    """Solve from a basis, to tight tolerances. Most such runs are short, so what suits long ones comes in stages."""
+    solver = _loaded(form, presolve="off", simplex_strategy=_STRATEGIES[method], **_TIGHT)
     basis, codes = highspy.HighsBasis(), _STATUSES[start].tolist()
     basis.col_status, basis.row_status = codes[: form.n], codes[form.n :]
     basis.valid, basis.alien = True, bool(np.count_nonzero(start == BASIC) != form.m)
     solver.setBasis(basis)
-    for done in range(0, patience, per_slice):
+    # Perturbing guards against stalling, but wanders among tied optima. Steepest-edge weights cost a solve per row.
+    brief = int(np.clip(_BRIEF_WORK // (form.A.nnz + form.m + form.n), 100, 500))
+    for iterations, perturbation in ((_UNPERTURBED_ITERATIONS, 0.0), (brief, 1.0)):
         progress.checkpoint()
-        # Perturbing guards against stalling, but wanders among tied optima. So it waits until a run proves long.
-        for option in _PERTURBATIONS:
-            solver.setOptionValue(option, float(done > 0))
+        _set(solver, simplex_iteration_limit=iterations, simplex_dual_edge_weight_strategy=_DEVEX)
+        _set(solver, **dict.fromkeys(_PERTURBATIONS, perturbation))
         _run_briefly(solver)
-        if solver.getModelStatus() not in _PAUSED or solver.getInfo().simplex_iteration_count <= 0:
-            break
+        if solver.getModelStatus() not in _PAUSED:
+            return _answer(solver)
+    _set(solver, simplex_iteration_limit=1000 + 2 * (form.m + form.n), simplex_dual_edge_weight_strategy=_STEEPEST_EDGE)
+    _run_at_length(solver, form)
     return _answer(solver)
 
 
@@ -122,13 +104,44 @@ def _run_briefly(solver: highspy.Highs) -> None:
     solver.run()
 
 
+def _run_at_length(solver: highspy.Highs, form: Form, patient: bool = False) -> None:
+    """Run with progress, and stop at an interrupt."""
+    seconds = np.inf if patient else _STUCK_SECONDS + form.A.nnz * _SECONDS_PER_ENTRY
+    _set(solver, time_limit=solver.getRunTime() + seconds)
+    if form.A.nnz * form.m <= _BRIEF_WORK:
+        solver.run()
+        return
+    stop, iterations = threading.Event(), [0]
+
+    def on_iteration(event: Any) -> None:
+        iterations[0] = max(event.data_out.simplex_iteration_count, iterations[0])
+        if stop.is_set():
+            event.interrupt()
+
+    solver.cbSimplexInterrupt.subscribe(on_iteration)
+    # In a thread of its own, because HiGHS swallows an interrupt that arrives inside one of its callbacks.
+    pool, shown = ThreadPoolExecutor(1, "ipsens"), 0
+    try:
+        with progress.task("Simplex iterations") as advance:
+            run = pool.submit(solver.run)
+            while not wait([run], progress.POLL_SECONDS).done:
+                shown, before = iterations[0], shown
+                advance(shown - before)
+            run.result()
+    finally:
+        stop.set()
+        pool.shutdown(wait=False)
+
+
+def _set(solver: highspy.Highs, **options: Any) -> None:
+    for name, value in options.items():
+        solver.setOptionValue(name, value)
+
+
 def _configured(**options: Any) -> highspy.Highs:
     solver = highspy.Highs()
     # HiGHS would otherwise drop entries below 1e-9 and refuse those above 1e15.
-    for name, value in {"output_flag": False, "small_matrix_value": 1e-12, "large_matrix_value": 1e30}.items():
-        solver.setOptionValue(name, value)
-    for name, value in options.items():
-        solver.setOptionValue(name, value)
+    _set(solver, output_flag=False, small_matrix_value=1e-12, large_matrix_value=1e30, **options)
     return solver
 
 
@@ -152,4 +165,6 @@ def _answer(solver: highspy.Highs) -> Answer:
     if basis.valid:
         codes = basis.col_status + basis.row_status
         status = np.fromiter(map(int, codes), dtype=np.int8, count=len(codes))
-    return Answer(_CLAIMS.get(solver.getModelStatus(), "unknown"), status)
+    claim = _CLAIMS.get(solver.getModelStatus(), "unknown")
+    solver.releaseMemory()  # the solver refers to itself, so it would linger until a garbage collection
+    return Answer(claim, status)

@@ -17,7 +17,6 @@ from ipsens_widgets.core.form import Floats, Indices
 
 Work = Callable[[Indices], Floats]
 
-_POLL_SECONDS = 0.02
 # Past this many threads, those that wait for the interpreter only slow the others.
 _MOST_THREADS = 8
 _ENTRIES_IN_FLIGHT = 5_000_000  # each pending chunk holds a copy of the model
@@ -65,7 +64,7 @@ class Table:
                     progress.checkpoint()
                     pending[executor.submit(work, waiting[-1])] = waiting[-1]
                     waiting.pop()
-                done, _ = wait(pending, _POLL_SECONDS, FIRST_COMPLETED)
+                done, _ = wait(pending, progress.POLL_SECONDS, FIRST_COMPLETED)
                 for future in done:
                     self.keep(pending[future], future.result())
                 advance(sum(pending.pop(future).size for future in done))

@@ -1,6 +1,9 @@
 """Models with no optimum, bases that are not optimal, and requests that do not fit the model."""
 
+import os
 import pickle
+import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -96,6 +99,25 @@ def test_data_rounded_in_their_last_digits_are_still_analysed():
 def test_a_basis_that_is_not_optimal_is_refused_with_the_reason(variables, rows, reason):
     with pytest.raises(ips.ModelError, match=reason):
         ips.analyze(ips.examples.transportation_modified(), basis=ips.Basis(variables, rows))
+
+
+def test_any_named_basis_is_accepted_or_refused_without_a_crash():
+    # glibc then fills fresh memory with rubbish, which SuperLU reads when it is given a singular matrix.
+    program = """
+import numpy as np, ipsens_widgets as ips
+analysis, rng, refused = ips.analyze(ips.examples.transportation()), np.random.default_rng(0), 0
+for _ in range(300):
+    names = rng.choice(analysis.names("cost") + analysis.names("rhs"), 6, replace=False).tolist()
+    try:
+        analysis.with_basis(ips.Basis([n for n in names if n[0] == "x"], [n for n in names if n[0] == "b"]))
+    except ips.ModelError as error:
+        refused += "singular" in str(error)
+print(refused)
+"""
+    done = subprocess.run(
+        [sys.executable, "-c", program], capture_output=True, env=os.environ | {"MALLOC_PERTURB_": "165"}
+    )
+    assert done.returncode == 0 and int(done.stdout) > 50
 
 
 def test_a_nonbasic_variable_rests_on_the_bound_that_makes_the_basis_optimal():

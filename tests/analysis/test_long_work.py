@@ -1,6 +1,7 @@
 """Cores, executors, progress and interrupts."""
 
 import multiprocessing
+import signal
 import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
@@ -108,10 +109,13 @@ def test_an_interrupted_curve_carries_on(monkeypatch):
     assert len(steps) == 2 * needed > 4
 
 
-def test_the_first_solve_can_be_stopped():
-    stop = threading.Event()
-    with pytest.raises(progress.Cancelled), progress.watched(stop, lambda label, done, total: stop.set()):
-        ips.analyze(ips.examples.planning(10_000))
+def test_ctrl_c_inside_the_first_solve_is_not_swallowed():
+    def press_ctrl_c(label, done, total):
+        if done:
+            signal.raise_signal(signal.SIGINT)
+
+    with pytest.raises(KeyboardInterrupt), progress.watched(threading.Event(), press_ctrl_c):
+        ips.analyze(ips.examples.planning(30_000))
 
 
 def test_lasting_work_shows_a_bar_and_short_work_does_not(monkeypatch, capsys):
