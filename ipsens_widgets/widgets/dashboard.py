@@ -177,6 +177,8 @@ class Dashboard(Frame):
         if in_voila():
             return
         bundle = self._finished_snapshot()
+        if self.state is not None:
+            self._tabs.add_table()  # Now, as the next cell may keep the loop waiting.
         self._saved = bundle["text/html"]
         if (handle := display(bundle, raw=True, display_id=True)) is not None:
             self._snapshots.append(handle)

@@ -6,7 +6,7 @@ from importlib.resources import files
 
 import ipywidgets as w
 
-from ipsens_widgets.widgets.panel import button, make, members
+from ipsens_widgets.widgets.panel import Panel, button, make, members
 
 _STYLE = files("ipsens_widgets.widgets").joinpath("style.css").read_text(encoding="utf-8")
 _PIXEL = "data:image/gif;base64,R0lGODlhAQABAAAAACH5BAEKAAEALAAAAAABAAEAAAICTAEAOw=="
@@ -63,3 +63,5 @@ def _send_again(widget: w.Widget, sent: set[w.Widget]) -> None:
     for member in members(widget):
         if member not in sent:
             _send_again(member, sent)
+    if isinstance(widget, Panel):
+        widget.arrived()

@@ -101,6 +101,9 @@ class Panel(Frame):
     def draw(self) -> None:
         """Show the state."""
 
+    def arrived(self) -> None:
+        """Called when a page has set up widgets that were made before it came."""
+
     def redraw(self, *, force: bool = False) -> None:
         with self.state.lock:
             values = [getattr(self.state, name) for name in (*self.watches, *(name for _, name in self._links))]

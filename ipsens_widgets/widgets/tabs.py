@@ -15,6 +15,7 @@ from ipsens_widgets.widgets.views.ranges import RangesView
 from ipsens_widgets.widgets.views.regions import RegionsView
 from ipsens_widgets.widgets.views.table import TableView
 from ipsens_widgets.widgets.views.view import View
+from ipsens_widgets.widgets.worker import Alarm, running_loop
 
 VIEWS: dict[str, type[View]] = {
     "ranges": RangesView,
@@ -45,6 +46,14 @@ class Tabs(Frame):
         super().__init__([self.bar, self._options, self._guide], _dom_classes=["ips-tabs"])
         self.bar.observe(lambda _: self._switch(), "value")
         self._switch()
+        # The browser is slow to set the table up, so the chart goes ahead of it.
+        if running_loop() is None:
+            self.add_table()
+        Alarm(self.add_table).set(0.1)
+
+    def add_table(self) -> None:
+        if self.comm is not None:
+            self.view("table")
 
     def view(self, name: str) -> View:
         with self._state.lock:
@@ -67,6 +76,6 @@ class Tabs(Frame):
             self._options.offer(TABS[tab][1])
             for name in self._views:
                 self._present(name)
-            for name in {"ranges": ["ranges", "table"], "guide": []}.get(tab, [tab]):
-                self.view(name)
+            if tab in VIEWS:
+                self.view(tab)
             self._state.refresh()

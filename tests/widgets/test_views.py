@@ -126,6 +126,7 @@ def test_the_tables_menus_act_on_all_pages(state):
     grid.selections = [{"r1": 1, "r2": 1, "c1": 0, "c2": 3}]
     assert state.selected == "b6"
     state.update(selected="b5", absolute=True)
+    grid.selections = []
     assert [rectangle["r1"] for rectangle in grid.selections] == [0]
     assert grid.data["True prices hold", "to"].tolist() == [7, 7]
 

@@ -16,17 +16,16 @@ from ipsens_widgets.widgets.views.pager import Pager
 from ipsens_widgets.widgets.views.view import View
 from ipsens_widgets.widgets.wording import HEADERS, VERDICT_LABELS, number
 
-_ROW_PIXELS = 24
+_ROW_PIXELS, _COLUMN_PIXELS = 24, 62
 _FONT = "12px sans-serif"
 _KEYS = {str(header): column for column, header in HEADERS.items()}
 _WIDTHS = {"verdict": 104, "interior": 76, "symmetric": 90}
-_SELECTED = "rgba(0,130,200,0.12)"
 _STYLE = {
     "grid_line_color": "rgba(128,134,144,0.2)",
     "header_grid_line_color": "rgba(128,134,144,0.3)",
-    "selection_fill_color": "rgba(0,130,200,0.06)",
+    "selection_fill_color": "rgba(0,130,200,0.14)",
     "selection_border_color": "rgba(0,130,200,0.6)",
-    "header_selection_fill_color": "rgba(0,130,200,0.06)",
+    "header_selection_fill_color": "rgba(0,130,200,0.14)",
 }
 _NUMBER = (
     "!isValid(cell.value) ? '…' : !isFinite(cell.value) ? (cell.value > 0 ? '∞' : '−∞') : "
@@ -47,21 +46,19 @@ class TableView(View):
 
     def build(self, *, alone: bool) -> list[w.Widget]:
         self._shown: pd.DataFrame | None = None
-        # The grid's own selection is lost whenever its data change, so the selected row is also painted.
-        self._highlight = VegaExpr("default_value")
-        look = {"font": _FONT, "background_color": self._highlight}
-        digits = TextRenderer(text_value=VegaExpr(_NUMBER), horizontal_alignment="right", missing="…", **look)
+        digits = TextRenderer(text_value=VegaExpr(_NUMBER), horizontal_alignment="right", missing="…", font=_FONT)
         self.grid = DataGrid(
             _keyed(self._table()),
             default_renderer=digits,
             renderers={
-                str(HEADERS["name"]): TextRenderer(text_value=VegaExpr(_NAME), **look),
+                str(HEADERS["name"]): TextRenderer(text_value=VegaExpr(_NAME), font=_FONT),
                 str(HEADERS["verdict"]): TextRenderer(
                     font=_FONT, text_value=VegaExpr(_VERDICT), background_color=VegaExpr(_MARK)
                 ),
             },
             base_row_size=_ROW_PIXELS,
             base_column_header_size=_ROW_PIXELS,
+            base_column_size=_COLUMN_PIXELS,
             selection_mode="row",
             grid_style=_STYLE,
         )
@@ -90,17 +87,21 @@ class TableView(View):
         show(self.grid, len(table))
         slots = min(len(state.sheets[state.kind]), state.page_size)
         self.grid.layout.height = f"{(slots + 2) * _ROW_PIXELS + 26}px"
-        chosen = [index for index, name in enumerate(table.index) if name == state.selected]
-        self._highlight.value = (
-            f"cell.row == {chosen[0]} ? '{_SELECTED}' : default_value" if chosen else "default_value"
-        )
+        chosen = [index for index, name in enumerate(table.index) if name == self.state.selected]
         if [rectangle["r1"] for rectangle in self.grid.selections] != chosen:
-            self.grid.selections = [{"r1": index, "r2": index, "c1": 0, "c2": table.shape[1] - 1} for index in chosen]
+            last = table.shape[1] - 1
+            self.grid.selections = [{"r1": index, "r2": index, "c1": 0, "c2": last} for index in chosen]
+
+    def arrived(self) -> None:
+        """The grid shows a selection only when that changes."""
+        self.grid.selections = []
 
     def _select(self, rectangles: list[dict[str, int]]) -> None:
         """Clicks and arrow keys both arrive here. The grid keeps no order of its own, so its rows are the page's."""
         assert self._shown is not None
-        if len(rectangles) == 1 and rectangles[0]["r1"] == rectangles[0]["r2"] < len(self._shown):
+        if not rectangles:  # The grid drops its selection whenever its data change.
+            self.redraw(force=True)
+        elif len(rectangles) == 1 and rectangles[0]["r1"] == rectangles[0]["r2"] < len(self._shown):
             self.choose(selected=self._shown.index[rectangles[0]["r1"]])
 
     def _transform(self, transforms: list[dict[str, Any]]) -> None:
@@ -127,7 +128,7 @@ def _keyed(table: pd.DataFrame) -> pd.DataFrame:
 def _width(header: tuple[str, str], cells: pd.Series) -> int:
     column = _KEYS[str(header)]
     longest = 0 if column == "verdict" else max((len(number(cell, 5)) for cell in cells), default=0)
-    return max(_WIDTHS.get(column, 62), 18 + 7 * min(longest, 11))
+    return max(_WIDTHS.get(column, _COLUMN_PIXELS), 18 + 7 * min(longest, 11))
 
 
 def _column(key: Any) -> str:
