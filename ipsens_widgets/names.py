@@ -13,9 +13,12 @@ _COMPARED_LENGTH = 64
 
 
 def quoted(name: object) -> str:
-    """A user's text as it appears in a message: in quotes, on one line, and cut when very long."""
+    """A user's text as it appears in a message: in quotes, on one line, and cut when very long.
+
+    The cut is in the middle, since paths and indexed names differ at their ends.
+    """
     text = str(name)
-    return repr(text if len(text) <= 80 else text[:77] + "...")
+    return repr(text if len(text) <= 80 else f"{text[:37]}...{text[-40:]}")
 
 
 def listed(names: Sequence[str], most: int = 3) -> str:

@@ -34,7 +34,7 @@ def imported(part, top_level_only):
                 yield from (alias.name.split(".") for alias in node.names)
 
 
-@pytest.mark.parametrize("part", LEVEL)
+@pytest.mark.parametrize("part", sorted(LEVEL))
 def test_imports_run_one_way(part):
     own = {name[1] for name in imported(part, top_level_only=True) if name[0] == "ipsens_widgets" and name[1:]}
     assert {other for other in own if LEVEL.get(other, 0) > LEVEL[part]} == set()

@@ -38,7 +38,7 @@ def test_the_suffix_picks_the_format(report, tmp_path, name, start):
 
 
 def test_an_unknown_format_lists_the_known_ones(report, tmp_path):
-    for attempt in (lambda: report.save(tmp_path / "report.pdf"), lambda: report.to_bytes("pdf")):
+    for attempt in (lambda: report.save(tmp_path / ("long" * 30) / "report.pdf"), lambda: report.to_bytes("pdf")):
         with pytest.raises(ValueError, match=r"pdf.*xlsx.*csv.*html"):
             attempt()
     assert os.listdir(tmp_path) == []
