@@ -8,7 +8,7 @@ import numpy as np
 from ipsens_widgets.analysis.parameters import Parameters
 from ipsens_widgets.analysis.results import Basis
 from ipsens_widgets.core.factor import Unsettled
-from ipsens_widgets.core.highs import BASIC, LOWER, UPPER, Statuses
+from ipsens_widgets.core.highs import BASIC, LOWER, UPPER, Statuses, largest_basis
 from ipsens_widgets.core.solve import accommodate
 from ipsens_widgets.core.vertex import Vertex
 from ipsens_widgets.errors import ModelError
@@ -46,6 +46,8 @@ def vertex_of(parameters: Parameters, basis: Basis, optimum: Vertex) -> Vertex:
     status = np.full(form.lo.size, LOWER, dtype=np.int8)
     status[upper], status[basic] = UPPER, BASIC
     try:
+        if form.m and largest_basis(form.M[:, basic])[1].size:
+            raise Unsettled
         stated = Vertex(form, status, tolerances)
         if stated.factor.is_nearly_singular(tolerances.zero):
             raise Unsettled

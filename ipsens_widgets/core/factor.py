@@ -9,6 +9,7 @@ from scipy.sparse.csgraph import structural_rank
 from scipy.sparse.linalg import splu
 
 from ipsens_widgets.core.form import Floats
+from ipsens_widgets.core.triangular import BlockSolver
 
 _PROBES = 3
 # Refinement leaves errors of about the squared machine precision, relative to the largest entry.
@@ -20,11 +21,14 @@ class Unsettled(ArithmeticError):
 
 
 class Factor:
-    """Solves with a square matrix B or its transpose. It pickles as B, and is factorised again on arrival."""
+    """Solves with a square matrix B or its transpose. It pickles as B, and is factorised again on arrival.
+
+    SuperLU can crash on an exactly singular matrix, so B must be one that HiGHS has factorised, or a pivot from one.
+    """
 
     def __init__(self, B: sparse.csc_array) -> None:
         self.B, self.largest_entry = B, float(np.abs(B.data).max(initial=0))
-        # SuperLU can crash on a structurally singular matrix, and without its default options on any singular one.
+        self._blocks: dict[bool, BlockSolver] = {}
         if B.shape[0] and structural_rank(B.T) < B.shape[0]:
             raise Unsettled("the basis is singular")
         try:
@@ -38,6 +42,10 @@ class Factor:
     def solve(self, rhs: Floats, transposed: bool = False) -> Floats:
         if self._lu is None or not rhs.size:
             return np.zeros(rhs.shape)
+        if rhs.ndim > 1 and rhs.shape[1] > _PROBES:
+            if transposed not in self._blocks:
+                self._blocks[transposed] = BlockSolver(self._lu, sparse.eye_array(len(rhs), format="csr"), transposed)
+            return self._blocks[transposed].solve(rhs)
         return self._lu.solve(rhs, "T" if transposed else "N")
 
     def solve_carefully(

@@ -7,9 +7,10 @@ from typing import Any, Literal, NamedTuple
 import highspy
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
 from ipsens_widgets import progress
-from ipsens_widgets.core.form import Floats, Form
+from ipsens_widgets.core.form import Floats, Form, Indices
 
 Statuses = NDArray[np.int8]
 Claim = Literal["optimal", "infeasible", "unbounded", "unknown"]
@@ -69,6 +70,22 @@ def run_warm(form: Form, start: Statuses, method: Method) -> Answer:
     return _answer(solver)
 
 
+def largest_basis(G: sparse.csc_array) -> tuple[Indices, Indices]:
+    """As many independent columns as G has, and the rows that they leave over.
+
+    Offered every column as basic, HiGHS keeps those that its rank-revealing LU pivots on, and fills up with slacks.
+    """
+    (m, n), solver = G.shape, _configured()
+    bounds = np.zeros(n), np.ones(n), np.zeros(m), np.zeros(m)
+    _pass(solver, highspy.ObjSense.kMinimize, np.zeros(n), *bounds, G.indptr, G.indices, G.data)
+    offered = highspy.HighsBasis()
+    offered.col_status, offered.row_status, offered.alien = [_STATUSES[BASIC]] * n, [_STATUSES[LOWER]] * m, True
+    solver.setBasis(offered)
+    status = _answer(solver).status
+    assert status is not None
+    return np.flatnonzero(status[:n] == BASIC), np.flatnonzero(status[n:] == BASIC)
+
+
 class SmallSolver:
     """Maximises small programs, one after another, whose origin is feasible."""
 
@@ -87,16 +104,32 @@ class SmallSolver:
             **({} if careful else hasty),
         )
 
-    def maximise(self, *program: NDArray[Any]) -> tuple[Claim, Any, Any]:
-        """The claim, then the point or the ray, then the rows' multipliers. `program` is as for `_pass`."""
-        solver = self._solver
+    def maximise(self, block: Indices, *program: NDArray[Any]) -> tuple[Floats, Floats, list[int]] | None:
+        """Solve independent programs as one. `block` says whose each column is, and `program` is as for `_pass`.
+
+        Gives the point, the rows' multipliers, and the unbounded blocks, whose part of the point is a ray.
+        """
+        solver, rays = self._solver, {}
         _pass(solver, highspy.ObjSense.kMaximize, *program)
         _run_briefly(solver)
-        claim = _CLAIMS.get(solver.getModelStatus(), "unknown")
-        if claim == "optimal":
-            solution = solver.getSolution()
-            return claim, solution.col_value, solution.row_dual
-        return claim, solver.getPrimalRay()[2] if claim == "unbounded" else 0.0, 0.0
+        while _CLAIMS.get(solver.getModelStatus()) == "unbounded":
+            ray = np.array(solver.getPrimalRay()[2])
+            endless = int(block[np.abs(ray).argmax()])
+            if endless in rays:
+                return None
+            columns = np.flatnonzero(block == endless).astype(np.int32)
+            rays[endless] = columns, ray[columns]
+            if columns.size == block.size:
+                return ray, np.zeros(program[3].size), [endless]
+            solver.changeColsCost(columns.size, columns, np.zeros(columns.size))
+            _run_briefly(solver)
+        if _CLAIMS.get(solver.getModelStatus()) != "optimal":
+            return None
+        solution = solver.getSolution()
+        point = np.array(solution.col_value)
+        for columns, ray in rays.values():
+            point[columns] = ray
+        return point, solution.row_dual, list(rays)
 
 
 def _run_briefly(solver: highspy.Highs) -> None:

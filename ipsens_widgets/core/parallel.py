@@ -38,9 +38,9 @@ class Table:
     def fill(self, index: Indices, work: Work, chunk_size: int, label: str, executor: Executor | None = None) -> None:
         """Work out the missing rows among these. For an executor, `work` must pickle."""
         missing = self.missing(index)
-        count = -(-missing.size // chunk_size)
-        # An even number of chunks keeps two cores busy to the end.
-        chunks = np.array_split(missing, min(count + count % 2 * (count > 1), missing.size)) if count else []
+        # An even number of chunks keeps two cores busy to the end. A small part of one is not worth splitting.
+        count = 2 * -(-missing.size // (2 * chunk_size)) if 2 * missing.size > chunk_size else 1
+        chunks = [chunk for chunk in np.array_split(missing, count) if chunk.size]
         threads = min(cores(), len(chunks), _MOST_THREADS)
         with progress.task(label, missing.size) as advance, ExitStack() as cleanup:
             if executor is not None:

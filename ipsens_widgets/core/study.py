@@ -24,7 +24,7 @@ from ipsens_widgets.core.vertex import Vertex
 
 # Ranging one parameter on the whole model costs about as much as this many columns of a face.
 _COLUMNS_PER_PARAMETER = 200
-_WHOLE_MODEL_CHUNK, _LEAST_CHUNK = 4, 128
+_WHOLE_MODEL_CHUNK, _LEAST_CHUNK = 4, 256
 _ENTRIES_PER_CHUNK = 500_000
 _LIMIT_TOLERANCE = 1e-10  # of the interior point that stands for the path's limit
 _ROUGHEST_LIMIT = 1e-6

@@ -65,10 +65,10 @@ class Space:
         vertex = self.vertex
         factor, tolerances = vertex.factor, vertex.tolerances
         if self.dual:
-            rhs = np.zeros((vertex.form.m, index.size), order="F")
+            rhs = np.zeros((vertex.form.m, index.size))
             rhs[np.searchsorted(vertex.basic, index), np.arange(index.size)] = 1
         else:
-            rhs = -self._N[:, index].toarray()
+            rhs = -self._N[:, index].toarray(order="C")
         x = factor.solve(rhs, self.dual)
         magnitude = np.abs(x)
         largest = magnitude.max(axis=0, initial=0)

@@ -113,6 +113,17 @@ for _ in range(300):
     except ips.ModelError as error:
         refused += "singular" in str(error)
 print(refused)
+
+# These have a full diagonal, so only their values make them singular.
+for size in rng.integers(10, 40, 150):
+    A = (rng.random((size, size)) < 3 / size) + np.eye(size)
+    A[:3] = A[:3].sum(axis=0)
+    model = ips.Model.from_linprog(np.zeros(size), A_eq=A, b_eq=np.zeros(size))
+    try:
+        ips.analyze(model, basis=ips.Basis(model.variable_names, []))
+        raise AssertionError("a singular basis was accepted")
+    except ips.ModelError as error:
+        assert "singular" in str(error)
 """
     done = subprocess.run(
         [sys.executable, "-c", program], capture_output=True, env=os.environ | {"MALLOC_PERTURB_": "165"}
@@ -162,7 +173,7 @@ def test_a_tolerance_must_be_positive():
 
 def test_a_wrong_answer_from_a_small_program_is_caught_and_worked_out_again(analysis, monkeypatch):
     expected = analysis.ranges("cost", methods=["partition"])
-    monkeypatch.setattr(highs.SmallSolver, "maximise", lambda *_: ("optimal", 0.0, 0.0))
+    monkeypatch.setattr(highs.SmallSolver, "maximise", lambda *_: (0.0, 0.0, []))
     found = ips.analyze(analysis.model).ranges("cost", methods=["partition"])
     assert found.to_numpy() == approx(expected.to_numpy())
 
@@ -170,7 +181,7 @@ def test_a_wrong_answer_from_a_small_program_is_caught_and_worked_out_again(anal
 def test_an_answer_that_fails_every_check_is_nan_with_one_warning(monkeypatch):
     fresh = ips.analyze(ips.examples.transportation())
     expected = ips.analyze(fresh.model).ranges("rhs", methods=("basis", "partition"))
-    monkeypatch.setattr(highs.SmallSolver, "maximise", lambda *_: ("unbounded", 1.0, 0.0))
+    monkeypatch.setattr(highs.SmallSolver, "maximise", lambda _, block, *__: (1.0, 0.0, block.tolist()))
     monkeypatch.setattr(highs, "run_warm", lambda *_: highs.Answer("unknown", None))
     monkeypatch.setattr(highs, "run_cold", lambda *_, **__: highs.Answer("unbounded", None))
     monkeypatch.setattr("ipsens_widgets.core.solve._refute_boundedness", lambda *_: None)

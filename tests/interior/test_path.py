@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from ipsens_widgets import examples, progress
-from ipsens_widgets.core.interior import triangular
+from ipsens_widgets.core import triangular
 from ipsens_widgets.core.interior.response import Response
 from tests.interior.models import Case
 

@@ -63,5 +63,6 @@ class Face:
             np.int64
         )
         self.no_columns = Columns(index[:0], parts[0])
-        self.is_pushed = np.bincount(self.columns.pushes.indices, minlength=room.size) > 0
+        has_wall = np.isfinite(room[0::2]) | np.isfinite(room[1::2])
+        self.whole_program = int(has_wall[self.columns.dependent.indices].sum())  # its entries
         self.can_relieve = self.relieved_by @ (room[self.columns.move_sides] > 0)

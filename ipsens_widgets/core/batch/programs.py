@@ -3,7 +3,8 @@
 Each is: maximise gain·u with down ≤ u ≤ up and row_down ≤ G u ≤ row_up, where u = 0 is feasible.
 """
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -20,13 +21,23 @@ from ipsens_widgets.core.tolerances import Tolerances
 _NOISE = 1e-13
 # A second attempt magnifies bounds and gains, which shrinks the solver's absolute tolerances.
 _ZOOM = 2.0**13
+# Programs go to the solver in groups that take it about a millisecond. With shorter runs, threads spend their time
+# handing the interpreter to each other. Work is counted in matrix entries.
+_GROUP_WORK, _WORK_PER_PROGRAM = 24_000, 2000
+
+# The columns and rows of a group, and its matrix as starts, rows and values.
+_Part = tuple[slice | Indices, slice, tuple[NDArray[Any], ...]]
 
 
 @dataclass
 class Programs:
-    """G is block diagonal. `of_column` and `of_row` ascend, and say to which program each belongs."""
+    """G has a diagonal block for each program, or is one block that all `copies` of it share.
+
+    The vectors list the programs in turn. `of_column` and `of_row` say to which each item belongs.
+    """
 
     count: int
+    copies: int
     G: sparse.csc_array
     gain: Floats
     down: Floats
@@ -36,13 +47,18 @@ class Programs:
     of_column: Indices
     of_row: Indices
 
+    @property
+    def entries(self) -> Floats:
+        """For each program, the entries of the columns that can move."""
+        return self._total(self._repeated(np.diff(self.G.indptr)) * (self.down < self.up), self.of_column)
+
     def maximise(self, tolerances: Tolerances, largest: int) -> tuple[Floats, Mask, Mask]:
         """u, and for each program whether it is unbounded (u is then a ray) and whether it is left unanswered.
 
         That is one that fails its checks, or has more than the `largest` number of entries.
         """
         reduced, unit = self._without_singleton_rows()._balanced()
-        small = self._total(np.diff(reduced.G.indptr), self.of_column) <= largest
+        small = reduced.entries <= largest
         u, unbounded, failed = reduced._attempt(small, tolerances.check, careful=False)
         failed &= small
         if failed.any():
@@ -63,6 +79,8 @@ class Programs:
         kept = np.bincount(G.indices, minlength=G.shape[0]) > 1
         alone = np.flatnonzero(~kept[G.indices])
         row, value, column = G.indices[alone], G.data[alone], np.searchsorted(G.indptr, alone, side="right") - 1
+        copy, value = np.arange(self.copies)[:, None], self._repeated(value)
+        row, column = (copy * G.shape[0] + row).ravel(), (copy * G.shape[1] + column).ravel()
         limits = self.row_down[row] / value, self.row_up[row] / value
         down, up = self.down.copy(), self.up.copy()
         np.maximum.at(down, column, np.minimum(*limits))
@@ -70,8 +88,9 @@ class Programs:
         number, starts = np.cumsum(kept, dtype=np.int32) - 1, G.indptr - np.searchsorted(alone, G.indptr)
         arrays = np.delete(G.data, alone), number[np.delete(G.indices, alone)], starts.astype(np.int32)
         G = sparse.csc_array(arrays, shape=(int(kept.sum()), G.shape[1]))
-        rows = self.row_down[kept], self.row_up[kept]
-        return Programs(self.count, G, self.gain, down, up, *rows, self.of_column, self.of_row[kept])
+        rows = np.flatnonzero(self._repeated(kept))
+        row_down, row_up, of_row = self.row_down[rows], self.row_up[rows], self.of_row[rows]
+        return replace(self, G=G, down=down, up=up, row_down=row_down, row_up=row_up, of_row=of_row)
 
     def _balanced(self) -> tuple["Programs", Floats]:
         """The programs with rows, columns and gains of length near 1, and the unit in which each u is then measured."""
@@ -81,47 +100,78 @@ class Programs:
         data = G.data * np.repeat(unit, np.diff(G.indptr))
         data /= row_unit[G.indices]
         G = sparse.csc_array((data, G.indices, G.indptr), shape=G.shape)
+        unit, row_unit = self._repeated(unit), self._repeated(row_unit)
         gain = self.gain * unit
         gain /= _unit(greatest(np.abs(gain), self.of_column, self.count))[self.of_column]
         bounds = self.down / unit, self.up / unit, self.row_down / row_unit, self.row_up / row_unit
-        return Programs(self.count, G, gain, *bounds, self.of_column, self.of_row), unit
+        return Programs(self.count, self.copies, G, gain, *bounds, self.of_column, self.of_row), unit
 
     def _solve(self, wanted: Mask, careful: bool) -> tuple[Floats, Floats, Mask, Mask]:
-        G, programs = self.G, np.arange(self.count + 1)
-        columns, rows = np.searchsorted(self.of_column, programs), np.searchsorted(self.of_row, programs)
         # A column in no row simply runs to its bound. If it has none, it is a ray.
-        u = np.select([self.gain > 0, self.gain < 0], [self.up, self.down], 0.0) * 1.0
-        u[np.diff(G.indptr) > 0] = 0
+        in_rows = self._repeated(np.diff(self.G.indptr) > 0)
+        u = _furthest(np.where(in_rows, 0.0, self.gain), self.down, self.up)
         unbounded = self._any(np.isinf(u), self.of_column)
         u = np.where(unbounded[self.of_column], np.sign(u) * np.isinf(u), u)
 
-        multipliers, failed = np.zeros(G.shape[0]), np.zeros(self.count, dtype=bool)
-        local_rows = (G.indices - rows[self.of_row][G.indices]).astype(np.int32)
-        local_starts = (G.indptr[:-1] - G.indptr[columns][self.of_column]).astype(np.int32)
+        solved = wanted & ~unbounded & self._any(in_rows & (self.down < self.up), self.of_column)
+        is_solved, multipliers = solved[self.of_column], np.zeros(self.of_row.size)
         solver, zoom = SmallSolver(careful), _ZOOM if careful else 1.0
         gain, down, up, row_down, row_up = (
-            zoom * each for each in (self.gain, self.down, self.up, self.row_down, self.row_up)
+            zoom * each for each in (self.gain * is_solved, self.down, self.up, self.row_down, self.row_up)
         )
-        solved = wanted & (np.diff(rows) > 0) & ~unbounded
-        edges = np.column_stack([columns, rows, G.indptr[columns]]).tolist()
-        for k in np.flatnonzero(solved).tolist():
+        found, failed = np.zeros(u.size), np.zeros(self.count, dtype=bool)
+        groups = self._groups(solved, 0 if careful else _GROUP_WORK)
+        for c, r, matrix in self._blocks(groups) if self.copies == 1 else self._copies(groups, is_solved):
             progress.checkpoint()
-            c, r, e = map(slice, edges[k], edges[k + 1])
-            claim, u[c], multipliers[r] = solver.maximise(
-                gain[c], down[c], up[c], row_down[r], row_up[r], local_starts[c], local_rows[e], G.data[e]
-            )
-            unbounded[k], failed[k] = claim == "unbounded", claim not in ("optimal", "unbounded")
-        return np.where(solved[self.of_column], u / zoom, u), multipliers / zoom, unbounded, failed
+            program = self.of_column[c]
+            answer = solver.maximise(program, gain[c], down[c], up[c], row_down[r], row_up[r], *matrix)
+            if answer is None:
+                failed[program] = True
+            else:
+                found[c], multipliers[r], endless = answer
+                unbounded[endless] = True
+        return np.where(is_solved, found / zoom, u), multipliers / zoom, unbounded, failed & solved
+
+    def _groups(self, solved: Mask, most_work: int) -> list[list[int]]:
+        """The first and the last of each run of programs that goes to the solver as one."""
+        done = np.append(0, np.cumsum(self.entries + _WORK_PER_PROGRAM)).tolist()
+        groups: list[list[int]] = []
+        for k in np.flatnonzero(solved).tolist():
+            if groups and done[k + 1] - done[groups[-1][0]] <= most_work:
+                groups[-1][1] = k
+            else:
+                groups.append([k, k])
+        return groups
+
+    def _blocks(self, groups: list[list[int]]) -> Iterator[_Part]:
+        G, programs = self.G, np.arange(self.count + 1)
+        columns, rows = np.searchsorted(self.of_column, programs), np.searchsorted(self.of_row, programs)
+        edges = np.column_stack([columns, rows, G.indptr[columns]]).tolist()
+        for first, last in groups:
+            c, r, e = map(slice, edges[first], edges[last + 1])
+            yield c, r, (G.indptr[c] - e.start, G.indices[e] - r.start, G.data[e])
+
+    def _copies(self, groups: list[list[int]], is_solved: Mask) -> Iterator[_Part]:
+        """Copies of G down a diagonal, without the columns that are held at 0."""
+        G, (height, width), moves = self.G, self.G.shape, is_solved & (self.down < self.up)
+        most = max((last + 1 - first for first, last in groups), default=0)
+        lengths, data = np.tile(np.diff(G.indptr), most), np.tile(G.data, most)
+        rows = (height * np.arange(most, dtype=np.int32)[:, None] + G.indices).ravel()
+        for first, last in groups:
+            kept = moves[first * width : (last + 1) * width]
+            (c,), e = kept.nonzero(), kept.repeat(lengths[: kept.size])
+            matrix = np.cumsum(lengths[c], dtype=np.int32) - lengths[c], rows[: e.size][e], data[: e.size][e]
+            yield first * width + c, slice(first * height, (last + 1) * height), matrix
 
     def _passes(self, u: Floats, multipliers: Floats, unbounded: Mask, share: float) -> Mask:
         """Whether u is feasible, and either is an improving ray or reaches the bound that the multipliers prove."""
         magnitudes = self._magnitudes
-        activity, terms = self.G @ u, magnitudes @ np.abs(u)
+        activity, terms = self._times(self.G, u), self._times(magnitudes, np.abs(u))
         row_down, row_up = _recede(self.row_down, self.row_up, unbounded[self.of_row])
         outside = np.maximum(row_down - activity, activity - row_up) > share * terms
 
-        reduced = self.gain - self.G.T @ multipliers
-        reduced[np.abs(reduced) <= share * (np.abs(self.gain) + magnitudes.T @ np.abs(multipliers))] = 0
+        reduced = self.gain - self._times(self.G.T, multipliers)
+        reduced[np.abs(reduced) <= share * (np.abs(self.gain) + self._times(magnitudes.T, np.abs(multipliers)))] = 0
         proved = self._total(_support(reduced, self.down, self.up), self.of_column)
         proved += self._total(_support(multipliers, self.row_down, self.row_up), self.of_row)
         value, size = self._total(self.gain * u, self.of_column), self._total(np.abs(self.gain * u), self.of_column)
@@ -131,6 +181,12 @@ class Programs:
     @property
     def _magnitudes(self) -> sparse.csc_array:
         return sparse.csc_array((np.abs(self.G.data), self.G.indices, self.G.indptr), shape=self.G.shape)
+
+    def _repeated(self, values: NDArray[Any]) -> NDArray[Any]:
+        return values if self.copies == 1 else np.tile(values, self.copies)
+
+    def _times(self, matrix: sparse.sparray, vector: Floats) -> Floats:
+        return (matrix @ vector.reshape(self.copies, -1).T).T.ravel()
 
     def _denoised(self, values: Floats, program: Indices) -> Floats:
         largest = greatest(np.abs(values), program, self.count)
@@ -160,6 +216,11 @@ def _recede(down: Floats, up: Floats, marked: Mask) -> tuple[Floats, Floats]:
     return np.where(marked & np.isfinite(down), 0, down), np.where(marked & np.isfinite(up), 0, up)
 
 
+def _furthest(weights: Floats, down: Floats, up: Floats) -> Floats:
+    """The end of each box that its weight points to, and 0 without a weight."""
+    return np.where(weights > 0, up, np.where(weights < 0, down, 0.0))
+
+
 def _support(weights: Floats, down: Floats, up: Floats) -> Floats:
     """The most that each weighted entry can be within its box."""
-    return weights * np.select([weights > 0, weights < 0], [up, down], 0.0)
+    return weights * _furthest(weights, down, up)

@@ -48,7 +48,7 @@ class Changes(NamedTuple):
 class Batch:
     """For each question, the `distance` that its entry can go towards its side: inf if endless, NaN if unconfirmed.
 
-    Without `search`, each program takes the whole face.
+    Without `search`, the programs take the whole face, and share one matrix.
     """
 
     def __init__(self, face: Face, side: Indices, changes: Changes, search: bool) -> None:
@@ -60,8 +60,12 @@ class Batch:
         # Entries that the changes set free bring columns that the face does not have.
         index = changes.side >> 1
         freed = np.unique(index[face.space.independent[index] & ~face.includes[index] & (changes.room > 0)])
-        extra = Columns(freed, face.space.columns(freed)) if freed.size else face.no_columns
-        unusable = freed[owners(extra.dependent)[np.isnan(extra.dependent.data)]]
+        extra, unusable = face.no_columns, freed
+        if freed.size:
+            columns = face.space.columns(freed)
+            unusable = freed[owners(columns)[np.isnan(columns.data)]]
+            np.nan_to_num(columns.data, copy=False)  # so that they spoil no other question
+            extra = Columns(freed, columns)
         self._columns, self._index = (face.columns, extra), np.append(face.columns.index, freed)
         self._G = face.columns.dependent
         gains = face.columns.by_row[side >> 1].toarray()
@@ -69,8 +73,8 @@ class Batch:
             self._G = sparse.hstack([self._G, extra.dependent], format="csc")
             gains = np.hstack([gains, extra.by_row[side >> 1].toarray()])
         gains *= np.where(side & 1, 1.0, -1.0)[:, None]
-        programs = self._programs(gains, *self._relevant(gains, search))
-        self.entries, tolerances = programs.G.nnz, face.space.vertex.tolerances
+        programs = self._separate(gains, *self._relevant(gains)) if search else self._shared(gains)
+        self.entries, tolerances = int(programs.entries.sum()), face.space.vertex.tolerances
         self._u, unbounded, failed = programs.maximise(tolerances, face.largest_program)
         failed[changes.question[np.isin(index, unusable)]] = True
 
@@ -88,27 +92,24 @@ class Batch:
         table[self._changed_keys[:-1]] = of_changes[:-1]
         return table.reshape(self._count, -1)
 
-    def _relevant(self, gains: Floats, search: bool) -> tuple[Mask, Mask]:
+    def _relevant(self, gains: Floats) -> tuple[Mask, Mask]:
         """For each question, the moves that can matter and the sides that they can run into."""
         face, (own, extra) = self._face, self._columns
         walled = self._table(np.isfinite(face.room), np.isfinite(self._changed_room))
         move_sides, first_extra = np.append(own.move_sides, extra.move_sides), own.move_sides.size
         allowed = self._table(face.room > 0, self._changed_room > 0)[:, move_sides]
         moves = allowed & np.stack([gains < 0, gains > 0], axis=2).reshape(self._count, -1)
-        can_gain, unsearched = moves.any(axis=1, keepdims=True), first_extra if search else 0
-        moves[:, unsearched:] = allowed[:, unsearched:] & can_gain
+        moves[:, first_extra:] = allowed[:, first_extra:] & moves.any(axis=1, keepdims=True)
 
         unmet, unchosen = walled.copy(), np.ascontiguousarray((allowed & ~moves)[:, :first_extra])
         met = _follow(extra.pushes, np.nonzero(moves[:, first_extra:]), unmet)
-        if not search:
-            return moves, (walled & ~unmet) | (walled & face.is_pushed & can_gain)
         met = tuple(map(np.append, met, _follow(own.pushes, np.nonzero(moves[:, :first_extra]), unmet)))
         while met[0].size:
             met = _follow(own.pushes, _follow(face.relieved_by, met, unchosen), unmet)
         moves[:, :first_extra] = allowed[:, :first_extra] & ~unchosen
         return moves, walled & ~unmet
 
-    def _programs(self, gains: Floats, moves: Mask, met: Mask) -> Programs:
+    def _separate(self, gains: Floats, moves: Mask, met: Mask) -> Programs:
         height = self._face.room.size // 2
         moves = moves.reshape(self._count, -1, 2)
         question, column = np.nonzero(moves[:, :, 0] | moves[:, :, 1])
@@ -126,7 +127,34 @@ class Batch:
         G = keep_entries(picked.data, number[keys], picked.indptr, is_row[keys], rows.size)
         of_row, row = np.divmod(rows, height)
         row_bounds = -self._room(of_row, 2 * row), self._room(of_row, 2 * row + 1)
-        return Programs(self._count, G, gains[question, column], down, up, *row_bounds, question, of_row)
+        return Programs(self._count, 1, G, gains[question, column], down, up, *row_bounds, question, of_row)
+
+    def _shared(self, gains: Floats) -> Programs:
+        face, G, count = self._face, self._G, self._count
+        walled = np.isfinite(face.room)
+        walled[self._changed_keys[:-1][np.isfinite(self._changed_room[:-1])] % face.room.size] = True
+        is_row = (walled[0::2] | walled[1::2]) & (np.bincount(G.indices, minlength=G.shape[0]) > 0)
+        rows, number = np.flatnonzero(is_row), np.cumsum(is_row, dtype=np.int32) - 1
+        G = keep_entries(G.data, number[G.indices], G.indptr, is_row[G.indices], rows.size)
+
+        down, up = self._rooms(2 * self._index), self._rooms(2 * self._index + 1)
+        can_gain = (((gains < 0) & (down > 0)) | ((gains > 0) & (up > 0))).any(axis=1)
+        down[~can_gain] = up[~can_gain] = 0
+        vectors = gains * (down + up > 0), -down, up, -self._rooms(2 * rows), self._rooms(2 * rows + 1)
+        gain, down, up, row_down, row_up = (each.ravel() for each in vectors)
+        self._question, self._column = np.divmod(np.arange(gains.size), G.shape[1])
+        of_row = np.repeat(np.arange(count), rows.size)
+        return Programs(count, count, G, gain, down, up, row_down, row_up, self._question, of_row)
+
+    def _rooms(self, side: Indices) -> Floats:
+        """A row for each question, with the room of these sides."""
+        room = self._face.room
+        table, place = np.tile(room[side], (self._count, 1)), np.full(room.size, -1)
+        place[side] = np.arange(side.size)
+        question, changed = np.divmod(self._changed_keys[:-1], room.size)
+        here = place[changed] >= 0
+        table[question[here], place[changed[here]]] = self._changed_room[:-1][here]
+        return table
 
     def points(self, wanted: Mask) -> sparse.csr_array:
         """A row for each question, with the point or the ray that answers it if it is wanted and has no changes.

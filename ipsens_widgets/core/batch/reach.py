@@ -13,8 +13,9 @@ from ipsens_widgets.core.form import Floats, Indices, Mask
 from ipsens_widgets.core.tableau import owners, sides
 
 _BATCH_CELLS = 2**21  # questions times sides that are held at once
-_BATCH_ENTRIES = 2**17  # of the programs of one batch: few enough to stay in cache
-_MOST_OF_THE_FACE, _SMALL_FACE = 0.7, 1000
+_BATCH_ENTRIES = 2**18  # of the programs of one batch: few enough to stay in cache
+_MOST_OF_THE_FACE, _SMALL_FACE = 0.4, 1000
+_TRIAL_BATCH, _SHARED_BATCH = 16, 128  # questions
 
 
 def reach(face: Face, side: Indices, changes: Changes) -> tuple[Floats, sparse.csr_array]:
@@ -32,15 +33,15 @@ def reach(face: Face, side: Indices, changes: Changes) -> tuple[Floats, sparse.c
     point_of = np.zeros(count, dtype=np.intp)  # row 0 is the vertex itself
     first_like = _first_like(face, side, plain)
     waiting = np.flatnonzero((first_like == np.arange(count)) & ~(plain & (face.room[side] == 0)))
-    whole = face.columns.dependent.nnz
-    size, search = _BATCH_ENTRIES // max(whole, 1), True
+    whole = face.whole_program
+    size, search = min(_BATCH_ENTRIES // max(whole, 1), _TRIAL_BATCH if whole >= _SMALL_FACE else count), True
     while waiting.size:
         size = int(np.clip(size, 2, max(2, _BATCH_CELLS // face.room.size)))
         questions, waiting = waiting[:size], waiting[size:]
         batch = Batch(face, side[questions], changes.of(questions, count), search)
-        # Searching for the part that matters does not pay where that is nearly all of the face.
+        # Searching for the part that matters does not pay where that is much of the face.
         search = search and (whole < _SMALL_FACE or batch.entries < _MOST_OF_THE_FACE * whole * questions.size)
-        size = min(8 * size, _BATCH_ENTRIES * size // max(batch.entries, 1))
+        size = min(8 * size, _BATCH_ENTRIES * size // max(batch.entries, 1)) if search else _SHARED_BATCH
         found = batch.points(plain[questions]) if plain[questions].any() else None
         distance[questions] = batch.distance
         if batch.entries > face.largest_program * questions.size:

@@ -1,11 +1,11 @@
 """Which rows of a sparse matrix depend on the others, and which right-hand sides that rules out."""
 
-import highspy
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from ipsens_widgets.core.form import Floats, Indices, Mask
+from ipsens_widgets.core.highs import largest_basis
 
 _PEELING_ROUNDS = 20
 _BLOCK = 32
@@ -62,7 +62,7 @@ def _null_vectors(G: sparse.csr_array, zero: float) -> tuple[Indices, sparse.coo
     """The dependent rows of G, and for each the combination of rows that vanishes."""
     m = G.shape[0]
     G = sparse.csc_array(G[:, np.unique(G.indices)])
-    columns, dependent = _largest_basis(G)
+    columns, dependent = largest_basis(G)
     if not dependent.size:
         return dependent, sparse.coo_array((0, m))
     identity = sparse.eye_array(m, format="csc")
@@ -73,25 +73,3 @@ def _null_vectors(G: sparse.csr_array, zero: float) -> tuple[Indices, sparse.coo
         weights[np.abs(weights) < zero * np.abs(weights).max(axis=1, keepdims=True)] = 0.0
         blocks.append(sparse.coo_array(weights))
     return dependent, sparse.vstack(blocks, format="coo")
-
-
-def _largest_basis(G: sparse.csc_array) -> tuple[Indices, Indices]:
-    """As many independent columns as G has, and the rows that they leave over.
-
-    Offered every column as basic, HiGHS keeps those that its rank-revealing LU pivots on, and fills up with slacks.
-    """
-    m, n = G.shape
-    highs = highspy.Highs()
-    highs.silent()
-    highs.setOptionValue("small_matrix_value", 1e-12)
-    highs.addRows(m, np.zeros(m), np.zeros(m), 0, np.zeros(m, np.int32), np.zeros(0, np.int32), np.zeros(0))
-    highs.addCols(n, np.zeros(n), np.zeros(n), np.ones(n), G.nnz, G.indptr[:-1], G.indices, G.data)
-    offered = highspy.HighsBasis()
-    offered.col_status = [highspy.HighsBasisStatus.kBasic] * n
-    offered.row_status = [highspy.HighsBasisStatus.kLower] * m
-    offered.alien = True
-    highs.setBasis(offered)
-    kept = highs.getBasis()
-    basic = int(highspy.HighsBasisStatus.kBasic)
-    columns, rows = (np.fromiter(map(int, status), int) == basic for status in (kept.col_status, kept.row_status))
-    return np.flatnonzero(columns), np.flatnonzero(rows)

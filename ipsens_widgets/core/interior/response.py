@@ -15,7 +15,7 @@ from ipsens_widgets.core.interior import exact
 from ipsens_widgets.core.interior.pivoted import AT_BOUND, PivotedSystem, assemble
 from ipsens_widgets.core.interior.problem import Problem
 from ipsens_widgets.core.interior.tolerances import InteriorTolerances
-from ipsens_widgets.core.interior.triangular import BlockSolver
+from ipsens_widgets.core.triangular import BlockSolver
 
 _REFINEMENTS = 8
 
