@@ -12,10 +12,10 @@ import sys
 import tempfile
 from pathlib import Path
 
-from playwright.sync_api import expect
+from playwright.sync_api import Browser, Page, expect
 
 from tests.browser.driver import Driver
-from tests.browser.harness import FRONT_ENDS, chromium, serve
+from tests.browser.harness import FRONT_ENDS, Server, chromium, serve
 from tests.shared import SHARED
 
 REPEATS = 15
@@ -68,17 +68,17 @@ RESPONSE = """async ([control, watched]) => {
 }"""
 
 
-def response(page, control, watched=".ips-dashboard", repeats=REPEATS):
+def response(page: Page, control: str, watched: str = ".ips-dashboard", repeats: int = REPEATS) -> float:
     return statistics.median(page.evaluate(RESPONSE, [control, watched]) for _ in range(repeats))
 
 
-def solved_at(page):
+def solved_at(page: Page) -> float:
     return float(
         page.locator("pre", has_text=re.compile(r"solved at \d")).inner_text().split("solved at")[1].split()[0]
     )
 
 
-def bare_chart(browser, server, source):
+def bare_chart(browser: Browser, server: Server, source: str) -> float:
     """The seconds from the solve until a bare chart is drawn: what the front end itself takes."""
     page = server.run(browser, [SOLVE.format(source=source) + BARE], script=FIRST_CHART)
     seconds = page.wait_for_function("window.bareDrawn").json_value() - solved_at(page)
@@ -86,7 +86,7 @@ def bare_chart(browser, server, source):
     return seconds
 
 
-def open_model(browser, server, source):
+def open_model(browser: Browser, server: Server, source: str) -> tuple[Page, str]:
     """The page, and the seconds from the solve until each method is in the chart."""
     cells = [SOLVE.format(source=source) + "explore(analysis)", BARE]
     page = server.run(browser, cells, script=FIRST_CHART, height=1800)
@@ -95,7 +95,7 @@ def open_model(browser, server, source):
     return page, ", ".join(f"{method} {moment - solved:.2f} s" for method, moment in drawn.items())
 
 
-def measure(browser, server):
+def measure(browser: Browser, server: Server) -> None:
     source = repr(str(SHARED / "netlib" / "models" / "25fv47.mps.gz"))
     print(f"  bare chart, drawn after the solve: {bare_chart(browser, server, source):.2f} s")
     page, first = open_model(browser, server, source)
@@ -113,7 +113,7 @@ def measure(browser, server):
     page.context.close()
 
 
-def measure_large(browser, server):
+def measure_large(browser: Browser, server: Server) -> None:
     page, first = open_model(browser, server, "ips.examples.planning(variables=100_000)")
     expect(Driver(page).part("status")).to_contain_text("as they come into view")
     selection, t = (response(page, control, repeats=5) for control in (".ips-selected select", ".ips-t .noUi-handle"))
@@ -121,7 +121,7 @@ def measure_large(browser, server):
     page.context.close()
 
 
-def main():
+def main() -> None:
     with chromium() as browser:
         for index, front_end in enumerate(sys.argv[1:] or FRONT_ENDS):
             print(f"{front_end} (load {os.getloadavg()[0]:.1f} on {os.cpu_count()} cores)")

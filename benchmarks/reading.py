@@ -9,6 +9,7 @@ import gzip
 import tempfile
 import time
 import tracemalloc
+from collections.abc import Callable
 from pathlib import Path
 
 import highspy
@@ -21,7 +22,7 @@ from ipsens_widgets.readers import limits, load
 ENTRIES_PER_VARIABLE = 5
 
 
-def random_model(nonzeros):
+def random_model(nonzeros: int) -> Model:
     """Five entries a variable, half as many rows as variables, and an upper bound on every second variable."""
     rng = np.random.default_rng(0)
     n = nonzeros // ENTRIES_PER_VARIABLE
@@ -33,13 +34,13 @@ def random_model(nonzeros):
     return Model.from_linprog(rng.uniform(1, 9, n).round(2), A, rng.uniform(10, 99, m).round(1), bounds=bounds)
 
 
-def quiet_highs():
+def quiet_highs() -> highspy.Highs:
     highs = highspy.Highs()
     highs.silent()
     return highs
 
 
-def write(model, path):
+def write(model: Model, path: Path) -> None:
     lp = highspy.HighsLp()
     lp.num_row_, lp.num_col_ = model.A.shape
     lp.col_cost_, lp.col_lower_, lp.col_upper_ = model.cost, model.lower, model.upper
@@ -51,7 +52,7 @@ def write(model, path):
     highs.writeModel(str(path))
 
 
-def seconds(function, *arguments):
+def seconds(function: Callable[..., object], *arguments: object) -> float:
     times = []
     for _ in range(3):
         start = time.process_time()
@@ -60,7 +61,7 @@ def seconds(function, *arguments):
     return min(times)
 
 
-def peak_megabytes(function, *arguments):
+def peak_megabytes(function: Callable[..., object], *arguments: object) -> float:
     tracemalloc.start()
     function(*arguments)
     peak = tracemalloc.get_traced_memory()[1]
@@ -68,7 +69,7 @@ def peak_megabytes(function, *arguments):
     return peak / 1e6
 
 
-def refuse(data):
+def refuse(data: bytes) -> None:
     try:
         load(data)
     except ModelError:
@@ -76,14 +77,14 @@ def refuse(data):
     raise AssertionError("input over the limit was read")
 
 
-def report(label, nonzeros, source, baseline=None):
+def report(label: str, nonzeros: int, source: object, baseline: float | None = None) -> None:
     assert load(source).A.nnz == nonzeros
     took = seconds(load, source)
     ratio = f"{took / baseline:.1f}" if baseline else ""
     print(f"{label:<10}{nonzeros:>11,}{took:>8.2f}{ratio:>9}{peak_megabytes(load, source):>7.0f}", flush=True)
 
 
-def main():
+def main() -> None:
     print(f"{'source':<10}{'nonzeros':>11}{'load s':>8}{'/ HiGHS':>9}{'MB':>7}")
     with tempfile.TemporaryDirectory() as folder:
         for suffix in ("mps", "lp"):
