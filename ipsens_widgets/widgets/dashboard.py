@@ -44,6 +44,15 @@ def explore(
     return Dashboard(source, basis, relax, executor, maximize=maximize)
 
 
+def _select_most_telling(state: State) -> None:
+    """The first misleading range on the page, passing over parameters that cannot move and so have empty charts."""
+    rows = state.rows
+    movable = rows[(rows["linear_lo"] != 0) | (rows["linear_hi"] != 0)]
+    names = [*movable.index[movable["verdict"].isin(MISLEADING)], *movable.index]
+    if names:
+        state.selected = names[0]
+
+
 class Dashboard(Frame):
     """The summary, the controls and the six views of one `State`. It takes what `explore` takes, or a state to share.
 
@@ -116,9 +125,8 @@ class Dashboard(Frame):
     def _open(self, source: Analysis | State) -> None:
         state = source if isinstance(source, State) else State(source)
         state.wait(_FIRST_LOOK_SECONDS, on_screen=True)
-        misleading = state.rows.index[state.rows["verdict"].isin(MISLEADING)]
-        if len(misleading) and not self._shared:
-            state.selected = misleading[0]
+        if not self._shared:
+            _select_most_telling(state)
         self._release()
         with state.lock:
             self._tabs = Tabs(state)

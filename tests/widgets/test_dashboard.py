@@ -27,6 +27,12 @@ def upload(dashboard, name, content):
     control(dashboard, "upload").value = [file | {"content": memoryview(content)}]
 
 
+def test_it_opens_on_a_parameter_that_can_move():
+    dashboard = ips.explore("Minimize\n x + y\nSubject To\n one: x = 1\n twin: x = 1\n need: y >= 2\nEnd")
+    assert dashboard.state.selected == "need"
+    dashboard.close()
+
+
 def test_controls_set_the_state(dashboard, paper):
     state = dashboard.state
     assert state.selected == "b2", "the first misleading range opens selected"

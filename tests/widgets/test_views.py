@@ -75,6 +75,18 @@ def test_the_curve_is_the_true_objective_and_the_prediction_leaves_it(state, pap
         assert objective == pytest.approx(paper.solve_at(t, **mix).objective)
 
 
+def test_a_parameter_that_cannot_move_is_explained():
+    state = State(AWKWARD["twin equalities"](), t=0.5)
+    curve, convergence = CurveView(state), ConvergenceView(state)
+    state.wait()
+    text = " ".join(part.value for name in ("note", "movers") for part in find(curve, name))
+    assert "With any decrease, the model is infeasible. With any increase, the model is infeasible." in text
+    assert text.count("No plan.") == 2
+    assert "oversteps" not in text
+    assert "No Newton step absorbs any" in find(convergence, "note")[0].value
+    state.close()
+
+
 def test_convergence_shows_theorem_4_3_and_the_floor(state):
     view = ConvergenceView(state)
     state.selected = "b4"

@@ -89,6 +89,8 @@ def _reading(path: pd.DataFrame, costs: bool) -> str:
     known = path.dropna(subset="interior")
     if known.empty:
         return "The one-step bound could not be established."
+    if not known["interior"].any():
+        return "No Newton step absorbs any of this change, at any µ. The bound is 0, which a log scale cannot show."
     last = known.iloc[-1]
     bound, symmetric = last["interior"], last["symmetric"]
     text = f"At µ = {number(last['mu'], 3)} one Newton step absorbs a change of {number(bound)}."

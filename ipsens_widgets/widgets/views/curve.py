@@ -41,11 +41,11 @@ def _from_to(before: float, change: float) -> str:
     return f"{number(before)} → {moved(before, change)}"
 
 
-def _movers(title: str, answer: Any, remark: str = "") -> str:
+def _movers(title: str, answer: Any, remark: str, *, exists: bool) -> str:
     if answer is None:
         body = tag("p", "…", "muted")
     elif answer.movers.empty:
-        body = tag("p", "Nothing moves." if getattr(answer, "status", "optimal") == "optimal" else "No plan.", "muted")
+        body = tag("p", "Nothing moves." if exists else "No plan.", "muted")
     else:
         changes = answer.movers["after"] - answer.movers["before"]
         cells = [
@@ -174,7 +174,8 @@ class CurveView(View):
 
     def _describe_ends(self) -> str:
         sentences = []
-        for end in [] if self.state.ends is None else self.state.ends.to_dict("records"):
+        ends = [] if self.state.ends is None else self.state.ends.to_dict("records")
+        for end, way in zip(ends, ("decrease", "increase"), strict=False):
             if not math.isfinite(end["t"]):
                 continue
             if end["beyond"] == "optimal":
@@ -185,7 +186,8 @@ class CurveView(View):
                 events = [f"the model is {end['beyond']}"]
             else:
                 events = ["the outcome could not be established"]
-            sentences.append(f"Past a change of {signed(end['t'])}, {'; '.join(events)}.")
+            where = f"Past a change of {signed(end['t'])}" if end["t"] else f"With any {way}"
+            sentences.append(f"{where}, {'; '.join(events)}.")
         return " ".join(sentences)
 
     def _describe_moves(self) -> str:
@@ -194,12 +196,14 @@ class CurveView(View):
             return tag("p", "Move t to see which variables move most.", "muted")
         several = state.unique is not None and not state.unique.solution and state.probe is not None
         caveat = "With many optimal plans, some moves may not be needed." if several and len(state.probe.movers) else ""
-        moves = _movers("Largest moves, by solving again", state.probe, caveat)
+        solved = state.probe is not None and state.probe.status == "optimal"
+        moves = _movers("Largest moves, by solving again", state.probe, caveat, exists=solved)
         if "interior" not in state.methods:
             return moves
-        remark = ""
-        if state.step is not None and not state.step.feasible:
+        step, remark = state.step, ""
+        exists = step is not None and not math.isnan(step.gap)
+        if exists and not step.feasible:
             remark = "This step oversteps a bound."
-        elif state.step is not None and state.iterate is not None:
-            remark = f"The duality gap goes from {number(state.iterate.gap, 3)} to {number(state.step.gap, 3)}."
-        return moves + _movers("Largest moves in one Newton step", state.step, remark)
+        elif exists and state.iterate is not None:
+            remark = f"The duality gap goes from {number(state.iterate.gap, 3)} to {number(step.gap, 3)}."
+        return moves + _movers("Largest moves in one Newton step", step, remark, exists=exists)
