@@ -63,7 +63,7 @@ def resolved(model, t, direction):
     lower, upper, sign = model.lower + move("lower"), model.upper + move("upper"), -1 if model.maximize else 1
     if (lower > upper + 1e-12).any():
         return "infeasible"
-    rows = [LinearConstraint(model.A, model.row_lower + move("rhs"), model.row_upper + move("rhs"))]
+    rows = [LinearConstraint(model.A.copy(), model.row_lower + move("rhs"), model.row_upper + move("rhs"))]
     problem = {"constraints": rows if model.row_names else None, "bounds": Bounds(lower, np.maximum(lower, upper))}
     result = milp(sign * (model.cost + move("cost")), **problem, options={"presolve": False})
     if result.status == 0:

@@ -22,7 +22,7 @@ class Case(NamedTuple):
     def of(cls, model):
         """A model with the optimum that SciPy finds."""
         sense = -1 if model.maximize else 1
-        rows = LinearConstraint(model.A, model.row_lower, model.row_upper) if model.A.shape[0] else None
+        rows = LinearConstraint(model.A.copy(), model.row_lower, model.row_upper) if model.A.shape[0] else None
         result = milp(sense * model.cost, constraints=rows, bounds=Bounds(model.lower, model.upper))
         return cls(model, sense * result.fun + model.constant)
 

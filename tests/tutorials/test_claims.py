@@ -35,7 +35,7 @@ class Tutorial:
 def solved_afresh(model, **more):
     """The optimum by scipy, with these right-hand sides raised."""
     shift, sign = np.array([more.get(name, 0) for name in model.row_names]), -1 if model.maximize else 1
-    rows = LinearConstraint(model.A, model.row_lower + shift, model.row_upper + shift)
+    rows = LinearConstraint(model.A.copy(), model.row_lower + shift, model.row_upper + shift)
     return sign * milp(sign * model.cost, constraints=rows, bounds=Bounds(model.lower, model.upper)).fun
 
 
