@@ -42,7 +42,7 @@ def hourly_prices() -> Model:
 
     supply = sparse.kron(np.ones((1, len(plants))), sparse.eye_array(_HOURS))
     slow = np.eye(len(plants))[[plants.index(name) for name in ramps]]
-    change = sparse.kron(slow, np.diff(np.eye(_HOURS), axis=0))
+    change = sparse.kron(sparse.csr_array(slow), np.diff(np.eye(_HOURS), axis=0))
     return Model(
         A=sparse.vstack([supply, change], format="csc"),
         cost=np.pad(cost, (0, available.size)),

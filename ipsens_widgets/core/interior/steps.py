@@ -200,6 +200,6 @@ class Stepper:
         return new
 
 
-def _negligible(values: Floats) -> Floats:
+def _negligible(values: Floats | float) -> Floats:
     """A residual this small changes no bound, and does not show in the user's constraints."""
     return np.minimum(1e-6 * values, 1e-13)
