@@ -154,7 +154,7 @@ def main(argv: Sequence[str] = ()) -> None:
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; all by default")
-    parser.add_argument("--skip", nargs="*", default=[], metavar="MODEL", help="dfl001 alone takes minutes")
+    parser.add_argument("--skip", nargs="*", default=[], metavar="MODEL", help="dfl001 alone takes over 20 minutes")
     arguments = parser.parse_args(argv)
     if unknown := set(arguments.parts) - set(parts):
         parser.error(f"There is no part {min(unknown)}. Choose from {', '.join(parts)}.")
