@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import Bounds, LinearConstraint, milp
 
 import ipsens_widgets as ips
 
@@ -51,24 +50,6 @@ def random_direction(analysis, seed, kinds):
             chosen = rng.choice(names, min(len(names), rng.integers(1, 4)), replace=False)
             direction[kind] = {str(name): float(rng.choice([-2, -1, 1, 3])) for name in chosen}
     return direction
-
-
-def resolved(model, t, direction):
-    """The optimal objective of the changed model, or "infeasible" or "unbounded"."""
-
-    def move(kind):
-        names = model.row_names if kind == "rhs" else model.variable_names
-        return t * np.array([direction.get(kind, {}).get(name, 0.0) for name in names])
-
-    lower, upper, sign = model.lower + move("lower"), model.upper + move("upper"), -1 if model.maximize else 1
-    if (lower > upper + 1e-12).any():
-        return "infeasible"
-    rows = [LinearConstraint(model.A.copy(), model.row_lower + move("rhs"), model.row_upper + move("rhs"))]
-    problem = {"constraints": rows if model.row_names else None, "bounds": Bounds(lower, np.maximum(lower, upper))}
-    result = milp(sign * (model.cost + move("cost")), **problem, options={"presolve": False})
-    if result.status == 0:
-        return sign * result.fun + model.constant
-    return "unbounded" if milp(0 * model.cost, **problem).status == 0 else "infeasible"
 
 
 def transformed(model, seed, decades):

@@ -12,7 +12,8 @@ from pytest import approx
 
 import ipsens_widgets as ips
 from ipsens_widgets.core import highs
-from tests.analysis.random_models import random_model, resolved
+from tests.analysis.random_models import random_model
+from tests.resolving import resolved
 
 
 @pytest.fixture(scope="module")

@@ -11,7 +11,8 @@ import ipsens_widgets as ips
 from ipsens_widgets.core.batch import reach
 from ipsens_widgets.core.batch.questions import Batch
 from ipsens_widgets.core.true_ranges import Ranger
-from tests.analysis.random_models import KINDS, TRUE_COLUMNS, random_direction, random_model, resolved, transformed
+from tests.analysis.random_models import KINDS, TRUE_COLUMNS, random_direction, random_model, transformed
+from tests.resolving import resolved
 
 pytestmark = pytest.mark.filterwarnings("error::ipsens_widgets.AccuracyWarning")
 seeds = pytest.mark.parametrize("seed", range(int(os.environ.get("IPSENS_SEEDS", 25))))

@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import Bounds, LinearConstraint, linprog, milp
+from scipy.optimize import linprog
 
 from ipsens_widgets import Model
 from ipsens_widgets.core.form import Form
 from ipsens_widgets.core.interior import CentralPath, InteriorTolerances
+from tests.resolving import optimum
 
 INF = np.inf
 
@@ -21,10 +22,7 @@ class Case(NamedTuple):
     @classmethod
     def of(cls, model):
         """A model with the optimum that SciPy finds."""
-        sense = -1 if model.maximize else 1
-        rows = LinearConstraint(model.A.copy(), model.row_lower, model.row_upper) if model.A.shape[0] else None
-        result = milp(sense * model.cost, constraints=rows, bounds=Bounds(model.lower, model.upper))
-        return cls(model, sense * result.fun + model.constant)
+        return cls(model, optimum(model))
 
     def path(self, **tolerances):
         """The form and its central path."""

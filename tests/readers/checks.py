@@ -7,7 +7,6 @@ import highspy
 import numpy as np
 import pytest
 from scipy import sparse
-from scipy.optimize import Bounds, LinearConstraint, milp
 
 from ipsens_widgets import Model, ModelError, ModelWarning
 from ipsens_widgets.readers import load
@@ -95,14 +94,6 @@ def row_of(model, name):
 def bounds_of(model, name):
     j = model.variable_names.index(name)
     return model.lower[j], model.upper[j]
-
-
-def optimum(model):
-    sign = -1 if model.maximize else 1
-    rows = LinearConstraint(model.A.copy(), model.row_lower, model.row_upper)
-    result = milp(sign * model.cost, constraints=rows, bounds=Bounds(model.lower, model.upper))
-    assert result.status == 0, result.message
-    return sign * result.fun + model.constant
 
 
 def quiet_highs():

@@ -16,13 +16,13 @@ from tests.readers.checks import (
     bounds_of,
     general_model,
     inf,
-    optimum,
     quiet_highs,
     quietly,
     refusal,
     row_of,
     without_ranges,
 )
+from tests.resolving import optimum
 
 
 def relaxed(source):

@@ -10,7 +10,8 @@ from scipy.optimize import Bounds, linprog
 
 from ipsens_widgets import InfeasibleError, Model, ModelError
 from ipsens_widgets.names import NameIndex
-from tests.readers.checks import BASE, BASE_LP, assert_same, inf, optimum
+from tests.readers.checks import BASE, BASE_LP, assert_same, inf
+from tests.resolving import optimum
 
 C, A_UB, B_UB, A_EQ, B_EQ = [-1, 4, 2], [[-3, 1, 0], [1, 2, 1]], [6, 4], [[1, 0, -1]], [1]
 

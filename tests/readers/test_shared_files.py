@@ -5,7 +5,8 @@ import pytest
 from scipy import sparse
 
 from ipsens_widgets import Model, ModelError
-from tests.readers.checks import assert_same, ignoring_warnings, optimum, quiet_highs, quietly
+from tests.readers.checks import assert_same, ignoring_warnings, quiet_highs, quietly
+from tests.resolving import optimum
 from tests.shared import SHARED, needs_shared
 
 pytestmark = needs_shared

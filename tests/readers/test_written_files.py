@@ -11,7 +11,8 @@ from ipsens_widgets import ModelWarning
 from ipsens_widgets.readers import load
 from ipsens_widgets.readers.lp import parser
 from tests.readers import builders
-from tests.readers.checks import BASE, assert_same, general_model, optimum, quietly, without_ranges
+from tests.readers.checks import BASE, assert_same, general_model, quietly, without_ranges
+from tests.resolving import optimum
 
 
 def in_order_of(model, expected):

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
-from scipy.optimize import Bounds, LinearConstraint, milp
 
 import ipsens_widgets as ips
+from tests.resolving import optimum
 from tests.shared import SHARED, needs_shared
 from tests.tutorials.notebooks import NOTEBOOKS, ROOT, copy_tutorials
 
@@ -32,18 +32,11 @@ class Tutorial:
         assert [phrase for phrase in phrases if phrase not in self.prose] == []
 
 
-def solved_afresh(model, **more):
-    """The optimum by scipy, with these right-hand sides raised."""
-    shift, sign = np.array([more.get(name, 0) for name in model.row_names]), -1 if model.maximize else 1
-    rows = LinearConstraint(model.A.copy(), model.row_lower + shift, model.row_upper + shift)
-    return sign * milp(sign * model.cost, constraints=rows, bounds=Bounds(model.lower, model.upper)).fun
-
-
 def test_the_start(tmp_path):
     run = Tutorial(1, tmp_path)
     run.says("50 trays of bread, 30 of croissants and 10 of cakes", "€2,760")
     assert run.analysis.variables["value"].tolist() == approx([50, 30, 10])
-    assert solved_afresh(run.bakery) == approx(2760)
+    assert optimum(run.bakery) == approx(2760)
 
     run.says("earns €20, up to 26.7 more slots. After that the flour runs out", "Each egg less costs €8")
     assert run.prices.loc["oven", ["slope_right", "linear_hi", "verdict"]].tolist() == approx([20, 80 / 3, "exact"])
@@ -71,7 +64,7 @@ def test_the_misleading_report(tmp_path):
     assert run.first.ranges("rhs")[SLOPES][:2].to_numpy().ravel() == approx([12, 0, 20, 14])
     gains = [outcome["real gain"] for outcome in (*run.outcomes.values(), run.both)]
     offers = [({"timber": 20}, 80), ({"labour": 40}, 600), ({"timber": 20, "labour": 40}, 680)]
-    assert gains == approx([solved_afresh(run.joinery, **more) - 5900 - bill for more, bill in offers])
+    assert gains == approx([optimum(run.joinery, **more) - 5900 - bill for more, bill in offers])
     assert gains == approx([-80, -40, 120])
 
 
@@ -148,7 +141,7 @@ def test_your_own_model(tmp_path):
     assert run.report.variables["final_value"].tolist() == approx([30, 30, 20, 20])
     assert run.report.constraints["verdict"].tolist() == ["breakpoint"] * 4
     booked = dataclasses.replace(run.from_file.model, upper=[np.inf, np.inf, np.inf, 20])
-    resolved = [(solved_afresh(booked, barley_stock=t) - 24200) / t for t in (-1, 1)]
+    resolved = [(optimum(booked, barley_stock=t) - 24200) / t for t in (-1, 1)]
     assert run.report.constraints.loc["barley_stock", SLOPES].tolist() == approx(resolved)
     assert resolved == approx([-40, -18.95], abs=0.005)
     assert "Constraints" in pd.ExcelFile(tmp_path / "output" / "feed_report.xlsx").sheet_names
@@ -160,7 +153,7 @@ def test_power_dispatch(tmp_path):
     run.says("11 plants in each of 24 hours", "In 11 of the 24 hours", "each quote falls inside an orange bar")
     assert len(model.variable_names) == 11 * 24
     assert np.stack(run.by_fuel).sum(axis=0) == approx(model.rhs[:24])
-    resolved = [[(solved_afresh(model, **{name: t}) - now) / t for t in (-1, 1)] for name in run.demands]
+    resolved = [[(optimum(model, **{name: t}) - now) / t for t in (-1, 1)] for name in run.demands]
     assert run.prices[SLOPES].to_numpy() == approx(np.array(resolved))
     assert len(run.two_sided) == 11
     assert run.two_sided["quote"].between(*(run.two_sided[side] for side in SLOPES), inclusive="neither").all()
@@ -186,4 +179,4 @@ def test_an_example_on_offer_is_public_and_named(build):
     assert build.__name__ in ips.examples.__all__
     analysis = ips.analyze(build())
     assert analysis.model.name
-    assert analysis.objective == approx(solved_afresh(analysis.model))
+    assert analysis.objective == approx(optimum(analysis.model))
