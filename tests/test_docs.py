@@ -1,9 +1,13 @@
-"""The manual's examples run, and its links lead somewhere."""
+"""The manual's examples run, its links lead somewhere, and it keeps up with the code."""
 
 import re
 from pathlib import Path
 
 import pytest
+
+from ipsens_widgets import examples as bundled
+from ipsens_widgets.widgets import State
+from ipsens_widgets.widgets.tabs import TABS
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -38,3 +42,23 @@ def test_links_lead_somewhere(page):
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text(encoding="utf-8")
     assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
+
+
+def code_spans(name):
+    return set(re.findall(r"`([^`\n]+)`", (ROOT / "docs" / name).read_text(encoding="utf-8")))
+
+
+def test_the_dashboards_page_has_every_trait_and_view():
+    views = {view.__name__ for tab in TABS.values() for view in tab.views.values()}
+    assert {*State.class_trait_names(), *views} - code_spans("dashboard.md") == set()
+
+
+def test_every_bundled_model_is_listed():
+    functions = {span.partition("(")[0] for span in code_spans("tutorials.md")}
+    assert set(bundled.__all__) - functions == set()
+
+
+def test_the_map_of_the_code_names_real_paths():
+    paths = [span for span in code_spans("code.md") if re.fullmatch(r"[\w/]+(/|\.py)", span)]
+    missing = [path for path in paths if not (ROOT / path).exists() and not any((ROOT / "ipsens_widgets").rglob(path))]
+    assert paths and missing == []
