@@ -34,6 +34,8 @@ def test_columns_follow_the_methods_and_rows_follow_the_model(transportation):
 def test_changing_a_result_changes_no_later_one(transportation):
     frame = transportation.ranges("rhs")
     frame.loc[:, :"interior"] = -1.0
+    frame.loc[:, "verdict"], frame.index.name = "mine", "mine"
+    assert "mine" not in transportation.ranges("rhs").to_csv()
     assert list(transportation.ranges("rhs").value) == [2, 6, 5, 3, 3, 3]
     assert transportation.ranges("rhs").partition_hi["b4"] == 4
 
@@ -150,6 +152,6 @@ def test_reprs_are_short(transportation):
 def test_importing_and_analysing_load_no_widget_library():
     program = (
         "import sys, ipsens_widgets as ips; ips.analyze(ips.examples.transportation()).ranges('rhs');"
-        "print([name for name in ('ipywidgets', 'bqplot', 'ipydatagrid') if name in sys.modules])"
+        "print([name for name in ('ipywidgets', 'bqplot', 'anywidget') if name in sys.modules])"
     )
     assert subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stdout == "[]\n"

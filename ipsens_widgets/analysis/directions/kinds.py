@@ -119,7 +119,7 @@ class Named(Kind):
         return self.catalogue.is_library_object(given)
 
     def labels(self, positions: Indices) -> pd.Index:
-        return self.catalogue.labels[positions]
+        return self.catalogue.labels.take(positions)
 
     def values(self, positions: Indices) -> Floats:
         return self.now[positions]

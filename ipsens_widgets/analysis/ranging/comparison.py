@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,7 +16,8 @@ from ipsens_widgets.analysis.doubts import warn
 from ipsens_widgets.analysis.parameters import Parameters
 from ipsens_widgets.analysis.ranging.batches import AnyChanges, Batch, Optimum, batch_of
 from ipsens_widgets.analysis.ranging.memo import Columns, KnownRanges, Tables
-from ipsens_widgets.core.form import Floats, Indices
+from ipsens_widgets.analysis.ranging.verdicts import misleading, verdicts
+from ipsens_widgets.core.form import Floats, Indices, Mask
 from ipsens_widgets.core.interior import Point
 from ipsens_widgets.core.solver.vertex import Vertex
 from ipsens_widgets.core.study import Study
@@ -29,7 +31,8 @@ COLUMNS = {
     "interior": ("interior",),
 }
 METHODS = tuple(COLUMNS)
-_SLOPES = ["slope_left", "slope_right"]
+_FIGURES = frozenset(name for names in COLUMNS.values() for name in names)
+_TRUE_SLOPES = ("slope_left", "slope_right")
 _EITHER_WAY = ("symmetric", "interior")
 
 
@@ -108,15 +111,18 @@ class Comparison:
     def _known(self, name: str) -> KnownRanges:
         return (self._of_basis if name.endswith("/basis") else self._shared).setdefault(name, _blank(name))
 
-    def _joined(self, request: Request, columns_of: Callable[[str], Columns]) -> Columns:
+    def _joined(self, request: Request, columns_of: Callable[[str], Columns]) -> dict[str, Any]:
         # The true ranges come first, because the core finds the basis's on the way.
         order = ("partition", "basis", "symmetric", "interior")
         found = {method: columns_of(method) for method in order if method in request.methods}
-        columns = {name: found[method][name] for method in METHODS if method in found for name in COLUMNS[method]}
+        columns: dict[str, Any] = {
+            name: found[method][name] for method in METHODS if method in found for name in COLUMNS[method]
+        }
         if "basis" in found and "partition" in found:
-            is_curved = (found["basis"]["curved"] + found["partition"]["curved"]) > 0
-            columns["verdict"] = self._verdicts(columns, is_curved)
-            columns["misleading"] = self._misleading(columns)
+            is_curved = np.logical_or(found["basis"]["curved"], found["partition"]["curved"])
+            agreement = self._vertex.tolerances.agreement
+            columns["verdict"] = verdicts(columns, is_curved, agreement)
+            columns["misleading"] = misleading(columns, agreement)
         return columns | {"curved": np.any([each["curved"] for each in found.values()], axis=0)}
 
     def _columns(self, batch: Batch, method: str, request: Request) -> Columns:
@@ -132,8 +138,8 @@ class Comparison:
         elif method == "partition":
             true = batch.true()
             linear = left_and_right(true.linear_lo, true.linear_hi, 1 / rate)
-            is_unknown = np.isnan(true).any(axis=0)
-            partition = [np.select([is_unknown, true.breakpoint == 1], [np.nan, 0.0], end) for end in linear]
+            partition = np.where(true.breakpoint == 1, 0.0, linear)
+            partition[:, np.isnan(true).any(axis=0)] = np.nan
             figures = [*partition, *left_and_right(true.slope_left, true.slope_right, worth), *linear]
         elif method == "symmetric":
             figures = [batch.symmetric(request.optimum) / np.abs(rate)]
@@ -161,27 +167,6 @@ class Comparison:
                 columns[name][row], is_cut = bend if is_true_end else np.nan, True
         return is_cut
 
-    def _verdicts(self, columns: Columns, is_curved: np.ndarray) -> np.ndarray:
-        basis = np.array([columns["basis_lo"], columns["basis_hi"]])
-        true = np.array([columns["partition_lo"], columns["partition_hi"]])
-        cases = {
-            "curved": is_curved & ~np.isnan([columns[name] for name in _SLOPES]).any(axis=0),
-            "uncertain": np.isnan([*basis, *true]).any(axis=0),
-            "breakpoint": (true == 0).all(axis=0),
-            "exact": self._agree(basis, true).all(axis=0),
-        }
-        return np.select(list(cases.values()), list(cases), "understated")
-
-    def _misleading(self, columns: Columns) -> np.ndarray:
-        """Whether a figure of the solver's differs from a true one that is known."""
-        finite_slopes = [np.where(np.isinf(columns[name]), np.nan, columns[name]) for name in _SLOPES]
-        true = np.array([columns["linear_lo"], columns["linear_hi"], *finite_slopes])
-        reported = np.array([columns[name] for name in ("basis_lo", "basis_hi", "basis_slope", "basis_slope")])
-        return (~self._agree(reported, true) & ~np.isnan(reported) & ~np.isnan(true)).any(axis=0)
-
-    def _agree(self, reported: Floats, true: Floats) -> np.ndarray:
-        return np.isclose(reported, true, rtol=self._vertex.tolerances.agreement, atol=0)
-
 
 def _blank(name: str) -> KnownRanges:
     """The table for a name such as "rhs/basis"."""
@@ -190,15 +175,24 @@ def _blank(name: str) -> KnownRanges:
 
 
 def as_frame(values: Floats, columns: Columns, index: pd.Index) -> pd.DataFrame:
-    """The table, with one warning for all the numbers that should have been established and were not."""
-    frame = pd.DataFrame({"value": values, **columns}, index)
-    is_curved = frame.pop("curved").to_numpy()
-    gaps = frame.drop(columns="value").isna()
-    gaps &= ~is_curved[:, None] | gaps.columns.isin(_SLOPES)
-    if gaps.any(axis=None):
-        names, where = list(index[gaps.any(axis=1)]), ", ".join(gaps.columns[gaps.any()])
+    """The table, which takes the arrays over. On a small model each call of pandas counts, so there is only one."""
+    _warn_of_failures(columns, index)
+    shown = {name: column for name, column in columns.items() if name != "curved"}
+    return pd.DataFrame({"value": values, **shown}, index, copy=False)
+
+
+def _warn_of_failures(columns: Columns, index: pd.Index) -> None:
+    """One warning for all the numbers that should have been established. A curved row owes only its true slopes."""
+    failures: dict[str, Mask] = {}
+    for name in (name for name in columns if name in _FIGURES):
+        has_failed = np.isnan(columns[name])
+        if name not in _TRUE_SLOPES:
+            has_failed &= ~columns["curved"]
+        if has_failed.any():
+            failures[name] = has_failed
+    if failures:
+        names = list(index[np.any(list(failures.values()), axis=0)])
         warn(
-            f"For {listed(names)}, some numbers ({where}) failed their checks and are NaN. "
+            f"For {listed(names)}, some numbers ({', '.join(failures)}) failed their checks and are NaN. "
             "The model may be ill-conditioned there: re-solve with solve_at, or adjust the Tolerances."
         )
-    return frame

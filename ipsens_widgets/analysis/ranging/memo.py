@@ -29,7 +29,9 @@ class KnownRanges:
         return self.at(positions)
 
     def at(self, positions: Indices) -> Columns:
-        return dict(zip(self.names, self._figures[:, np.searchsorted(self.positions, positions)], strict=True))
+        """Copies, which the caller may keep."""
+        figures = self._figures.take(np.searchsorted(self.positions, positions), axis=1)
+        return dict(zip(self.names, figures, strict=True))
 
     def dump(self) -> Columns:
         return {"position": self.positions, **dict(zip(self.names, self._figures, strict=True))}
@@ -42,6 +44,8 @@ class KnownRanges:
 
     def _keep(self, positions: Indices, columns: Mapping[str, np.ndarray]) -> None:
         figures = np.array([columns[name] for name in self.names], dtype=float)
-        places = np.searchsorted(self.positions, positions)
-        self._figures = np.insert(self._figures, places, figures, axis=1)
-        self.positions = np.insert(self.positions, places, positions)
+        if self.positions.size:
+            places = np.searchsorted(self.positions, positions)
+            figures = np.insert(self._figures, places, figures, axis=1)
+            positions = np.insert(self.positions, places, positions)
+        self._figures, self.positions = figures, positions
