@@ -62,3 +62,10 @@ def test_the_map_of_the_code_names_real_paths():
     paths = [span for span in code_spans("code.md") if re.fullmatch(r"[\w/]+(/|\.py)", span)]
     missing = [path for path in paths if not (ROOT / path).exists() and not any((ROOT / "ipsens_widgets").rglob(path))]
     assert paths and missing == []
+
+
+def test_the_guide_to_adding_names_real_code():
+    source = " ".join(path.read_text(encoding="utf-8") for path in (ROOT / "ipsens_widgets").rglob("*.py"))
+    above_the_commands = (ROOT / "docs" / "code.md").read_text(encoding="utf-8").partition("## Working on it")[0]
+    names = set(re.findall(r"`(\w+)[`(]", above_the_commands))
+    assert names and names - set(re.findall(r"\w+", source)) == set()
