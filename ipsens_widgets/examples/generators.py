@@ -28,17 +28,17 @@ def planning(variables: int = 1000, seed: int = 0) -> Model:
     )
     carried = sparse.eye_array(_PRODUCTS, within.shape[1], k=2 * _PRODUCTS)
     carried = sparse.vstack([carried, sparse.csr_array((_MACHINES, within.shape[1]))])
-    A = sparse.kron(sparse.eye_array(periods), within, "csc") + sparse.kron(
-        sparse.eye_array(periods, k=-1), carried, "csc"
-    )
+    same_period, period_before = sparse.eye_array(periods), sparse.eye_array(periods, k=-1)
+    A = sparse.kron(same_period, within, "csc") + sparse.kron(period_before, carried, "csc")
 
     season = 1 + 0.4 * np.sin(np.arange(periods)[:, None] * np.pi / 6)
     demand = 10 * np.round(season * rng.integers(2, 9, (periods, _PRODUCTS)))
     capacity = np.tile(10 * np.round(5.2 * hours.sum(axis=1)), (periods, 1))
     making = rng.integers(10, 30, _PRODUCTS) + rng.integers(0, 3, (periods, _PRODUCTS))
-    others = np.concatenate(
-        [rng.integers(45, 60, _PRODUCTS), rng.integers(1, 4, _PRODUCTS), rng.integers(4, 9, _MACHINES)]
-    )
+    buying = rng.integers(45, 60, _PRODUCTS)
+    stocking = rng.integers(1, 4, _PRODUCTS)
+    overtime = rng.integers(4, 9, _MACHINES)
+    steady_costs = np.tile(np.concatenate([buying, stocking, overtime]), (periods, 1))
     upper = np.concatenate([np.full(2 * _PRODUCTS, np.inf), np.full(_PRODUCTS, 100), np.round(capacity[0] / 5)])
 
     def names(*groups: tuple[str, str, int]) -> list[str]:
@@ -48,7 +48,7 @@ def planning(variables: int = 1000, seed: int = 0) -> Model:
     by_product = [(what, "p", _PRODUCTS) for what in ("make", "buy", "stock")]
     return Model(
         A=A,
-        cost=np.hstack([making, np.tile(others, (periods, 1))]).ravel(),
+        cost=np.hstack([making, steady_costs]).ravel(),
         lower=np.zeros(A.shape[1]),
         upper=np.tile(upper, periods),
         row_lower=np.hstack([demand, np.full(capacity.shape, -np.inf)]).ravel(),
@@ -84,7 +84,8 @@ def degenerate(
     blocks = np.vstack([top, np.hstack([np.zeros((dual_dimension, positive)), bottom])])
     A = np.linalg.qr(rng.normal(size=(rows, rows)))[0] @ blocks
     in_B = np.arange(variables) < positive
-    x, s = (np.where(part, rng.uniform(1, 3, variables), 0) for part in (in_B, ~in_B))
+    x = np.where(in_B, rng.uniform(1, 3, variables), 0)
+    s = np.where(in_B, 0, rng.uniform(1, 3, variables))
     return Model(
         A=sparse.csc_array(A),
         cost=A.T @ rng.normal(size=rows) + s,

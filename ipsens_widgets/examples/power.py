@@ -1,22 +1,31 @@
 """A day in a small power system. The data are made up, in the round numbers that planners use."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import sparse
 
 from ipsens_widgets.model import Model
 
+
+class _Plant(NamedTuple):
+    cost: int  # per MWh
+    least: int  # output in MW
+    most: int
+    ramp: int | None = None  # the most that the output may change in an hour
+
+
 _HOURS = 24
-# A plant's cost per MWh, its least and its most output in MW, and the most that this may change in an hour.
 _PLANTS = {
-    "nuclear": (10, 300, 400, 50),
-    "biomass": (25, 0, 100, None),
-    "coal_1": (38, 100, 300, 100),
-    "coal_2": (44, 0, 200, 100),
-    "gas_1": (62, 0, 200, 150),
-    "gas_2": (70, 0, 200, 150),
-    "gas_3": (95, 0, 100, None),
-    "peaker": (140, 0, 150, None),
-    "diesel": (210, 0, 200, None),
+    "nuclear": _Plant(cost=10, least=300, most=400, ramp=50),
+    "biomass": _Plant(cost=25, least=0, most=100),
+    "coal_1": _Plant(cost=38, least=100, most=300, ramp=100),
+    "coal_2": _Plant(cost=44, least=0, most=200, ramp=100),
+    "gas_1": _Plant(cost=62, least=0, most=200, ramp=150),
+    "gas_2": _Plant(cost=70, least=0, most=200, ramp=150),
+    "gas_3": _Plant(cost=95, least=0, most=100),
+    "peaker": _Plant(cost=140, least=0, most=150),
+    "diesel": _Plant(cost=210, least=0, most=200),
 }
 # Hourly forecasts, in blocks of 50 MW.
 _DEMAND = [19, 18, 17, 17, 18, 20, 24, 28, 31, 32, 32, 31, 30, 30, 30, 31, 33, 36, 37, 35, 31, 28, 24, 21]
@@ -35,9 +44,12 @@ def hourly_prices() -> Model:
     """
     hours = [f"h{hour:02}" for hour in range(_HOURS)]
     plants = [*_PLANTS, *_WEATHER]
-    cost, least, most = (np.repeat([plant[field] for plant in _PLANTS.values()], _HOURS) for field in range(3))
-    available, demand = _BLOCK * np.concatenate(list(_WEATHER.values())), _BLOCK * np.array(_DEMAND)
-    ramps = {name: ramp for name, (*_, ramp) in _PLANTS.items() if ramp is not None}
+    cost = np.repeat([plant.cost for plant in _PLANTS.values()], _HOURS)
+    least = np.repeat([plant.least for plant in _PLANTS.values()], _HOURS)
+    most = np.repeat([plant.most for plant in _PLANTS.values()], _HOURS)
+    available = _BLOCK * np.concatenate(list(_WEATHER.values()))
+    demand = _BLOCK * np.array(_DEMAND)
+    ramps = {name: plant.ramp for name, plant in _PLANTS.items() if plant.ramp is not None}
     ramp = np.repeat(list(ramps.values()), _HOURS - 1)
 
     supply = sparse.kron(np.ones((1, len(plants))), sparse.eye_array(_HOURS))

@@ -8,8 +8,10 @@ import numpy as np
 from scipy import sparse
 
 from ipsens_widgets.errors import InfeasibleError, ModelError
-from ipsens_widgets.model.arrays import Floats, as_matrix
+from ipsens_widgets.model.arrays import Floats, as_matrix, as_vector, first_true
 from ipsens_widgets.model.names import quoted
+
+INFINITE = 1e20  # as in CPLEX and HiGHS, a bound of this size is no bound
 
 
 def checked_names(given: Iterable[object], noun: str) -> list[str]:
@@ -44,19 +46,25 @@ def checked_matrix(given: Any, rows: list[str], variables: list[str]) -> sparse.
 
 
 def require_finite(values: Floats, describe: Callable[[int], str]) -> None:
-    for k in np.flatnonzero(~np.isfinite(values))[:1]:
+    if (k := first_true(~np.isfinite(values))) is not None:
         raise ModelError(f"{describe(k)} is {'NaN' if np.isnan(values[k]) else values[k]}. Give a finite number.")
 
 
-def check_sides(lower: Floats, upper: Floats, names: list[str], noun: str) -> None:
+def checked_limits(given: Any, label: str, names: list[str], noun: str) -> Floats:
+    """The lower or the upper limits of the rows or variables, with huge numbers made infinite."""
+    values = as_vector(given, label, len(names), noun)
+    return np.where(np.abs(values) >= INFINITE, np.copysign(np.inf, values), values)
+
+
+def check_limits_agree(lower: Floats, upper: Floats, names: list[str], noun: str) -> None:
     what = "bound" if noun == "variable" else "limit"
     for side, values, absent in (("lower", lower, -np.inf), ("upper", upper, np.inf)):
-        for k in np.flatnonzero(np.isnan(values) | (values == -absent))[:1]:
+        if (k := first_true(np.isnan(values) | (values == -absent))) is not None:
             shown = "NaN" if np.isnan(values[k]) else f"{values[k]} (as is any number of size 1e20 or more)"
             raise ModelError(
                 f"The {side} {what} of {noun} {quoted(names[k])} is {shown}. Give a number, or {absent} for none."
             )
-    for k in np.flatnonzero(lower > upper)[:1]:
+    if (k := first_true(lower > upper)) is not None:
         raise InfeasibleError(
             f"The lower {what} of {noun} {quoted(names[k])}, {lower[k]:.15g}, is above its upper {what}, "
             f"{upper[k]:.15g}, so the model is infeasible. Correct one of them.",

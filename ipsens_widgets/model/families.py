@@ -1,9 +1,11 @@
 """Families: rows, variables or inputs whose names differ only by an index."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import compress
+from typing import NamedTuple
 
 Index = tuple[Hashable, ...]
 _Parts = dict[str, list[str]]  # the pieces of each name
@@ -28,6 +30,33 @@ class Family:
         return f"<Family {self.name!r}: {len(self.members):,} by {', '.join(self.dimensions)}>"
 
 
+class _Shape(NamedTuple):
+    """What the names of one family share, when their indices are words such as those of ``ship_Oslo_3``."""
+
+    first_word: str
+    word_count: int
+    ends_with_number: bool  # which keeps demand_total apart from demand_1 and demand_2
+
+
+def indexed_name(stem: str, index: Index) -> str:
+    """Such as ``ship[Oslo,3]``, or the stem alone when the index is empty."""
+    return f"{stem}[{','.join(map(str, index))}]" if index else stem
+
+
+def default_dimensions(count: int) -> tuple[str, ...]:
+    return ("index",) if count == 1 else tuple(f"index_{k + 1}" for k in range(count))
+
+
+def titled_family(name: str, dimensions: Sequence[object], members: Mapping[str, Index]) -> Family:
+    """A family whose dimensions have distinct titles. One with no title is numbered."""
+    titles, seen = [], Counter[str]()
+    for dimension, default in zip(dimensions, default_dimensions(len(dimensions)), strict=True):
+        title = str(dimension or default)
+        seen[title] += 1
+        titles.append(title if seen[title] == 1 else f"{title}_{seen[title]}")
+    return Family(name, tuple(titles), members)
+
+
 def find_families(names: Sequence[str], known: Iterable[Family] = ()) -> dict[str, Family]:
     """The families among these names, in the order of their first members.
 
@@ -49,9 +78,10 @@ def find_families(names: Sequence[str], known: Iterable[Family] = ()) -> dict[st
         name = family.name
         while name in by_name:
             name += "_"
-        in_order = sorted(family.members.items(), key=lambda member: position[member[0]])
-        by_name[name] = Family(name, family.dimensions, dict(in_order))
-    return dict(sorted(by_name.items(), key=lambda item: position[next(iter(item[1].members))]))
+        in_order = sorted(family.members, key=position.__getitem__)
+        by_name[name] = Family(name, family.dimensions, {member: family.members[member] for member in in_order})
+    ordered = sorted(by_name.values(), key=lambda family: position[next(iter(family.members))])
+    return {family.name: family for family in ordered}
 
 
 def _bracketed(names: list[str]) -> list[Family]:
@@ -78,24 +108,23 @@ def _entries(text: str) -> list[str]:
 
 def _suffixed(names: list[str]) -> list[Family]:
     """Names of one shape that start with one word. The words that they all share name the family."""
-    groups: dict[tuple[str, int, bool], _Parts] = defaultdict(dict)
+    groups: dict[_Shape, _Parts] = defaultdict(dict)
     for name in names:
         words = _words(name)
         if len(words) > 1:
-            # A last word with no digit keeps demand_total apart from demand_1 and demand_2.
-            groups[words[0], len(words), bool(_DIGIT.search(words[-1]))][name] = words
+            groups[_Shape(words[0], len(words), bool(_DIGIT.search(words[-1])))][name] = words
     _join_longer_indices(groups)
     families = []
-    for (first, _, numbered), members in groups.items():
-        if len(members) > 1:
-            varies = [len(set(column)) > 1 for column in zip(*members.values(), strict=True)]
-            sample = next(iter(members.values()))
-            stem = "_".join(word for word, is_index in zip(sample, varies, strict=True) if not is_index)
-            indices = {name: [w for w, v in zip(words, varies, strict=True) if v] for name, words in members.items()}
-            if varies == [False, True] and not numbered:
-                indices |= _lone_longer_names(groups, first)
-            if any(varies):
-                families.append(_family(stem, indices))
+    for shape, members in groups.items():
+        is_index = [len(set(column)) > 1 for column in zip(*members.values(), strict=True)]
+        if not any(is_index):
+            continue
+        sample = next(iter(members.values()))
+        stem = "_".join(word for word, varies in zip(sample, is_index, strict=True) if not varies)
+        indices = {name: list(compress(words, is_index)) for name, words in members.items()}
+        if is_index == [False, True] and not shape.ends_with_number:
+            indices |= _lone_longer_names(groups, shape)
+        families.append(_family(stem, indices))
     return families
 
 
@@ -106,20 +135,23 @@ def _words(name: str) -> list[str]:
     return list(match.groups()) if match else [name]
 
 
-def _join_longer_indices(groups: dict[tuple[str, int, bool], _Parts]) -> None:
+def _join_longer_indices(groups: dict[_Shape, _Parts]) -> None:
     """Move names such as ramp_coal_1_h03 in with ramp_nuclear_h03, when their middle words are one index."""
-    for (first, count, numbered), longer in list(groups.items()):
-        if numbered and count > 3 and (shorter := groups.get((first, 3, True))):
-            middles, ends = ({words[k] for words in shorter.values()} for k in (1, -1))
-            adds_an_index = any(middles.intersection(words[1:-1]) for words in longer.values())
-            if ends == {words[-1] for words in longer.values()} and not adds_an_index:
-                shorter |= {name: [first, "_".join(words[1:-1]), words[-1]] for name, words in longer.items()}
-                del groups[first, count, numbered]
+    for shape, longer in list(groups.items()):
+        shorter = groups.get(shape._replace(word_count=3))
+        if not (shorter and shape.ends_with_number and shape.word_count > 3):
+            continue
+        middles = {middle for _, middle, _ in shorter.values()}
+        adds_an_index = any(middles.intersection(words[1:-1]) for words in longer.values())
+        has_same_ends = {words[-1] for words in shorter.values()} == {words[-1] for words in longer.values()}
+        if has_same_ends and not adds_an_index:
+            shorter |= {name: [first, "_".join(middle), last] for name, (first, *middle, last) in longer.items()}
+            del groups[shape]
 
 
-def _lone_longer_names(groups: Mapping[tuple[str, int, bool], _Parts], first: str) -> _Parts:
+def _lone_longer_names(groups: Mapping[_Shape, _Parts], shape: _Shape) -> _Parts:
     """Names such as demand_New_York, which belongs with demand_Oslo although its index has two words."""
-    longer = [groups.get((first, count, False), {}) for count in (3, 4, 5)]
+    longer = [groups.get(shape._replace(word_count=count), {}) for count in (3, 4, 5)]
     return {name: ["_".join(words[1:])] for group in longer if len(group) == 1 for name, words in group.items()}
 
 
@@ -130,8 +162,7 @@ def _family(name: str, members: _Parts) -> Family:
         # 3 and 03 would become one number.
         is_numeric = all(map(_WHOLE_NUMBER.fullmatch, labels)) and len(set(map(int, labels))) == len(labels)
         columns.append(list(map(int, column)) if is_numeric else column)
-    dimensions = ("index",) if len(columns) == 1 else tuple(f"index_{k + 1}" for k in range(len(columns)))
     owners: dict[Index, str] = {}
     for member, index in zip(members, zip(*columns, strict=True), strict=True):
         owners.setdefault(index, member)  # x[1] and x(1) cannot both be the member at 1
-    return Family(name, dimensions, {member: index for index, member in owners.items()})
+    return Family(name, default_dimensions(len(columns)), {member: index for index, member in owners.items()})

@@ -3,11 +3,13 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from math import inf
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from ipsens_widgets.model.arrays import Floats
 from ipsens_widgets.model.families import Family
+from ipsens_widgets.model.names import NameIndex
 
 Built = TypeVar("Built")
 
@@ -29,6 +31,15 @@ class Rates:
     straight: tuple[float, float] = (-inf, inf)
 
 
+def rates_between_bends(bends: Sequence[float], **fields: Any) -> Rates | None:
+    """Rates that hold as far as the nearest bends. With a bend at 0, there are none that hold on both sides."""
+    if 0 in bends:
+        return None
+    before = max((t for t in bends if t < 0), default=-inf)
+    after = min((t for t in bends if t > 0), default=inf)
+    return Rates(straight=(float(before), float(after)), **fields)
+
+
 class Inputs(ABC, Generic[Built]):
     """The inputs behind one model. Nothing but their names and values is worked out until it is asked for."""
 
@@ -45,3 +56,12 @@ class Inputs(ABC, Generic[Built]):
     def rates(self, weights: Mapping[str, float]) -> Rates | None:
         """The exact rates, when the data are known to follow these weighted inputs in a straight line around t = 0."""
         return None
+
+    def by_position(self, numbers: Mapping[str, float]) -> dict[int, float]:
+        """The same values or weights, keyed by the inputs' positions. An unknown name is refused."""
+        positions = self._index.positions(list(numbers)).tolist()
+        return dict(zip(positions, map(float, numbers.values()), strict=True))
+
+    @cached_property
+    def _index(self) -> NameIndex:
+        return NameIndex(self.names, "input")

@@ -3,7 +3,6 @@
 import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,25 +10,24 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
 from ipsens_widgets.errors import ModelError
-from ipsens_widgets.model.arrays import (
-    Floats,
-    as_vector,
-    integer_names,
-    linprog_bounds,
-    linprog_rows,
-    milp_rows,
+from ipsens_widgets.model.arrays import Floats, as_vector
+from ipsens_widgets.model.checks import (
+    check_limits_agree,
+    checked_limits,
+    checked_matrix,
+    checked_names,
+    require_finite,
 )
-from ipsens_widgets.model.checks import check_sides, checked_matrix, checked_names, require_finite
 from ipsens_widgets.model.detached import PickledInputs
 from ipsens_widgets.model.families import Family
 from ipsens_widgets.model.inputs import Inputs
 from ipsens_widgets.model.integers import IntegerPlan
 from ipsens_widgets.model.names import NameIndex, Selector, quoted
+from ipsens_widgets.model.scipy_arguments import integer_names, linprog_bounds, linprog_rows, milp_bounds, milp_rows
 
 if TYPE_CHECKING:
     import pandas as pd
 
-INFINITE = 1e20  # as in CPLEX and HiGHS, a bound of this size is no bound
 MAX_TABLE_CELLS = 50_000_000
 
 
@@ -45,11 +43,11 @@ class Model:
     """
 
     A: sparse.csc_array
-    cost: NDArray[np.float64]
-    lower: NDArray[np.float64]
-    upper: NDArray[np.float64]
-    row_lower: NDArray[np.float64]
-    row_upper: NDArray[np.float64]
+    cost: Floats
+    lower: Floats
+    upper: Floats
+    row_lower: Floats
+    row_upper: Floats
     row_names: list[str]
     variable_names: list[str]
     maximize: bool = False
@@ -68,64 +66,58 @@ class Model:
     input_source: "Inputs[Model] | None" = None
 
     def __post_init__(self) -> None:
-        rows, variables = checked_names(self.row_names, "row"), checked_names(self.variable_names, "variable")
+        self.__setstate__(self.__dict__ | self._checked_data())
+        self.__dict__.update(self._checked_integers())
+        # Inputs describe the data that they were read with, so a model with other data has none.
+        inputs = self.input_source
+        if inputs and inputs.fingerprint and inputs.fingerprint != fingerprint(self):
+            self.__dict__["input_source"] = None
+
+    def _checked_data(self) -> dict[str, Any]:
+        rows = checked_names(self.row_names, "row")
+        variables = checked_names(self.variable_names, "variable")
         if not variables:
             raise ModelError("The model has no variables. Give it at least one.")
         if not isinstance(self.maximize, bool | np.bool_):
             raise ModelError(f"maximize is {self.maximize!r:.80}. Use True or False.")
-        checked: dict[str, Any] = {
-            "row_names": rows,
-            "variable_names": variables,
-            "A": checked_matrix(self.A, rows, variables),
-            "cost": as_vector(self.cost, "cost", len(variables), "variable"),
-            "constant": float(as_vector(self.constant, "constant", 1, "model")[0]),
-            "maximize": bool(self.maximize),
-            "relaxed": bool(self.relaxed),
-            "name": str(self.name),
-        }
-        require_finite(checked["cost"], lambda j: f"The cost of variable {quoted(variables[j])}")
-        require_finite(np.array([checked["constant"]]), lambda _: "The objective's constant")
-        for lower, upper, names, noun in (
-            ("lower", "upper", variables, "variable"),
-            ("row_lower", "row_upper", rows, "row"),
-        ):
-            for side in (lower, upper):
-                values = as_vector(getattr(self, side), side, len(names), noun)
-                checked[side] = np.where(np.abs(values) >= INFINITE, np.copysign(np.inf, values), values)
-            check_sides(checked[lower], checked[upper], names, noun)
+        A = checked_matrix(self.A, rows, variables)
+        cost = as_vector(self.cost, "cost", len(variables), "variable")
+        constant = as_vector(self.constant, "constant", 1, "model")
+        require_finite(cost, lambda j: f"The cost of variable {quoted(variables[j])}")
+        require_finite(constant, lambda _: "The objective's constant")
+        lower = checked_limits(self.lower, "lower", variables, "variable")
+        upper = checked_limits(self.upper, "upper", variables, "variable")
+        check_limits_agree(lower, upper, variables, "variable")
+        row_lower = checked_limits(self.row_lower, "row_lower", rows, "row")
+        row_upper = checked_limits(self.row_upper, "row_upper", rows, "row")
+        check_limits_agree(row_lower, row_upper, rows, "row")
+        rhs_is_lower = None
         if self.rhs_is_lower is not None:
             marked = as_vector(self.rhs_is_lower, "rhs_is_lower", len(rows), "row") != 0
-            marked &= np.isfinite(checked["row_upper"]) & (checked["row_lower"] < checked["row_upper"])
-            checked["rhs_is_lower"] = marked if marked.any() else None
-        if self.integer_names:
-            whole = set(checked_names(self.integer_names, "integer"))
-            checked["integer_names"] = tuple(name for name in variables if name in whole)
-        if self.integer_plan and not _is_held(self.integer_plan, variables, checked["lower"], checked["upper"]):
-            checked["integer_plan"] = None
-        self.__setstate__(self.__dict__ | checked)
-        # Inputs describe the data that they were read with, so a model with other data has none.
-        if self.input_source and self.input_source.fingerprint and self.input_source.fingerprint != self._fingerprint():
-            self.__dict__["input_source"] = None
+            marked &= np.isfinite(row_upper) & (row_lower < row_upper)
+            rhs_is_lower = marked if marked.any() else None
+        return {
+            "A": A,
+            "cost": cost,
+            "lower": lower,
+            "upper": upper,
+            "row_lower": row_lower,
+            "row_upper": row_upper,
+            "row_names": rows,
+            "variable_names": variables,
+            "maximize": bool(self.maximize),
+            "constant": float(constant[0]),
+            "name": str(self.name),
+            "relaxed": bool(self.relaxed),
+            "rhs_is_lower": rhs_is_lower,
+        }
 
-    def _fingerprint(self) -> str:
-        """Equal for equal names and numbers, whatever the sense and whether the integers are held."""
-        lower, upper = self.lower.copy(), self.upper.copy()
-        if self.integer_plan:
-            held = NameIndex(self.variable_names, "variable").positions(list(self.integer_plan.bounds))
-            lower[held], upper[held] = np.reshape(list(self.integer_plan.bounds.values()), (-1, 2)).T
-        digest = hashlib.sha256(repr((self.row_names, self.variable_names, self.constant)).encode())
-        for array in (
-            self.A.data,
-            self.A.indices,
-            self.A.indptr,
-            self.cost,
-            lower,
-            upper,
-            self.row_lower,
-            self.row_upper,
-        ):
-            digest.update(array.tobytes())
-        return digest.hexdigest()
+    def _checked_integers(self) -> dict[str, Any]:
+        """The integers in the variables' order, and their plan unless the bounds no longer hold them to it."""
+        marked = set(checked_names(self.integer_names, "integer")) if self.integer_names else set()
+        names = tuple(name for name in self.variable_names if name in marked) if marked else ()
+        plan = self.integer_plan
+        return {"integer_names": names, "integer_plan": plan if plan and _is_held_at(self, plan) else None}
 
     def __getstate__(self) -> dict[str, Any]:
         # A library's objects mean nothing in another process.
@@ -143,7 +135,7 @@ class Model:
                 array.flags.writeable = False
 
     @property
-    def rhs(self) -> NDArray[np.float64]:
+    def rhs(self) -> Floats:
         """Each row's stated right-hand side: for a ranged row the upper side, unless it was stated by the lower."""
         by_lower = np.isinf(self.row_upper)
         if self.rhs_is_lower is not None:
@@ -217,9 +209,7 @@ class Model:
         cost = as_vector(c, "c")
         n = len(cost)
         A, row_lower, row_upper = milp_rows(constraints, n)
-        # Where linprog has a pair for each variable, milp has all the lower bounds and then all the upper.
-        is_pair = isinstance(bounds, Sequence) and len(bounds) == 2
-        lower, upper = linprog_bounds(SimpleNamespace(lb=bounds[0], ub=bounds[1]) if is_pair else bounds, n)
+        lower, upper = milp_bounds(bounds, n)
         return cls(
             A=A,
             cost=cost,
@@ -253,18 +243,19 @@ class Model:
         senses = np.where(self.row_lower == self.row_upper, "=", np.where(by_upper, "<=", ">=")).tolist()
         other = np.where(by_upper, self.row_lower, self.row_upper)
         other[np.isinf(other) | (other == rhs)] = blank
-        extra = 1 if self.constant else 0
+        top = ["objective", "constant"] if self.constant else ["objective"]
+        count = len(top)
+        top_numbers = np.vstack([self.cost, np.full(n, blank)])[:count]
+        top_senses = ["max" if self.maximize else "min", ""][:count]
+        top_rhs = [blank, self.constant][:count]
         frame = pd.DataFrame(
-            np.vstack([self.cost, np.full((extra, n), blank), self.A.toarray(), self.lower, self.upper]),
-            index=pd.Index(["objective", *["constant"] * extra, *self.row_names, "lower", "upper"], name="name"),
+            np.vstack([top_numbers, self.A.toarray(), self.lower, self.upper]),
+            index=pd.Index([*top, *self.row_names, "lower", "upper"], name="name"),
             columns=self.variable_names,
         )
-        beside: dict[str, Any] = {
-            "sense": ["max" if self.maximize else "min", *[""] * extra, *senses, "", ""],
-            "rhs": [blank, *[self.constant] * extra, *rhs, blank, blank],
-        }
+        beside: dict[str, Any] = {"sense": [*top_senses, *senses, "", ""], "rhs": [*top_rhs, *rhs, blank, blank]}
         if not np.isnan(other).all():
-            beside["other limit"] = [blank, *[blank] * extra, *other, blank, blank]
+            beside["other limit"] = [*[blank] * count, *other, blank, blank]
         for title, column in beside.items():
             frame.insert(frame.shape[1], title, column, allow_duplicates=True)
         if not self.is_linear_program:
@@ -275,7 +266,8 @@ class Model:
         return frame
 
     def __repr__(self) -> str:
-        (m, n), title = self.A.shape, f" {quoted(self.name)}" if self.name else ""
+        m, n = self.A.shape
+        title = f" {quoted(self.name)}" if self.name else ""
         sizes = ", ".join(
             f"{count:,} {noun}{'' if count == 1 else 's'}"
             for count, noun in ((n, "variable"), (m, "row"), (self.A.nnz, "nonzero"))
@@ -286,6 +278,24 @@ class Model:
         return f"<Model{title}: {'maximize' if self.maximize else 'minimize'}, {sizes}{note}>"
 
 
-def _is_held(plan: IntegerPlan, variables: list[str], lower: Floats, upper: Floats) -> bool:
-    fixed = {variables[j]: lower[j] for j in np.flatnonzero(lower == upper)}
+def unheld_bounds(model: Model) -> tuple[Floats, Floats]:
+    """Copies of the variables' bounds, as they were before any integers were held."""
+    lower, upper = model.lower.copy(), model.upper.copy()
+    if plan := model.integer_plan:
+        held = NameIndex(model.variable_names, "variable").positions(list(plan.bounds))
+        lower[held], upper[held] = np.reshape(list(plan.bounds.values()), (-1, 2)).T
+    return lower, upper
+
+
+def fingerprint(model: Model) -> str:
+    """Equal for equal names and numbers, whatever the sense and whether the integers are held."""
+    A = model.A
+    digest = hashlib.sha256(repr((model.row_names, model.variable_names, model.constant)).encode())
+    for array in (A.data, A.indices, A.indptr, model.cost, *unheld_bounds(model), model.row_lower, model.row_upper):
+        digest.update(array.tobytes())
+    return digest.hexdigest()
+
+
+def _is_held_at(model: Model, plan: IntegerPlan) -> bool:
+    fixed = {model.variable_names[j]: model.lower[j] for j in np.flatnonzero(model.lower == model.upper)}
     return all(fixed.get(name) == value for name, value in plan.values.items())

@@ -15,6 +15,7 @@ Selector = Callable[[Any, str], Sequence[str] | None]
 
 _SHORTLIST = 200
 _COMPARED_LENGTH = 64
+_LEAST_LIKENESS = 0.5
 
 
 def quoted(name: object) -> str:
@@ -39,8 +40,9 @@ def nearest(name: str, names: Sequence[str], count: int = 3) -> list[str]:
     candidates: Iterable[int] = range(len(names))
     if len(names) > _SHORTLIST:
         candidates = _shortlist(wanted, folded)
-    scored = [(-difflib.SequenceMatcher(None, wanted, folded[i]).ratio(), i) for i in candidates]
-    return [names[i] for score, i in sorted(scored)[:count] if -score >= 0.5]
+    likeness = {i: difflib.SequenceMatcher(None, wanted, folded[i]).ratio() for i in candidates}
+    best_first = sorted(likeness, key=lambda i: (-likeness[i], i))
+    return [names[i] for i in best_first[:count] if likeness[i] >= _LEAST_LIKENESS]
 
 
 def _shortlist(wanted: str, names: list[str]) -> list[int]:

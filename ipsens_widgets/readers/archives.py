@@ -87,7 +87,8 @@ def _from_zip(data: bytes) -> bytes | None:
 def _only_model(names: list[str]) -> str:
     # macOS adds hidden companions to every archive.
     files = [name for name in names if not PurePosixPath(name).name.startswith(".")]
-    models = [name for name in files if _MODEL_SUFFIXES & set(PurePosixPath(name.lower()).suffixes)] or files
+    named_as_models = [name for name in files if _MODEL_SUFFIXES.intersection(PurePosixPath(name.lower()).suffixes)]
+    models = named_as_models or files
     if len(models) != 1:
         held = f"several files, {listed(models)}" if models else "no file"
         raise ModelError(f"The archive holds {held}. Unpack it and load one model.")

@@ -1,6 +1,7 @@
 """A model in bytes or text, with its format known from the content."""
 
 import re
+from collections.abc import Callable
 
 from ipsens_widgets.errors import ModelError
 from ipsens_widgets.model import Model
@@ -18,7 +19,7 @@ from ipsens_widgets.readers.tables.sources import csv_grid, delimiter_of
 from ipsens_widgets.readers.text import decode, tidy
 from ipsens_widgets.readers.workbooks import read_workbook
 
-_HEAD = 2**20
+_HEAD, _TAIL = 2**20, 1000  # characters
 _MPS_ROWS = re.compile(r"\n[ \t]*+(?i:ROWS)[ \t]*+\n(?:\*[^\n]*+\n|[ \t]*+\n)*+[ \t]*+(?:\w[ \t]|(?i:COLUMNS)|\Z)")
 _MPS_START = re.compile(r"(?:\*[^\n]*+\n|[ \t]*+\n)*+ *+(?:NAME|OBJSENSE)(?: [^\n,;\t|]*+)?(?:\n|\Z)")
 _LP_START = re.compile(r"(?im)^[ \t]*+(?:max|min)(?:imi[sz]e|imum)?\b(?! *+[,;|\"])")
@@ -35,7 +36,8 @@ def read_bytes(data: bytes, reading: Reading) -> Model:
     if data.startswith(archives.ZIP):
         return read_workbook(data, reading)
     model = read_text(decode(data, reading), reading)
-    if reading.guessed_encoding and (odd := [n for n in model.variable_names + model.row_names if not n.isascii()]):
+    guessed_names = model.variable_names + model.row_names if reading.guessed_encoding else []
+    if odd := [name for name in guessed_names if not name.isascii()]:
         reading.warnings.append(
             f"The file is not UTF-8, so it is read as Windows-1252, with names such as {listed(odd)}. "
             "If they look wrong, save it again as UTF-8."
@@ -54,9 +56,18 @@ def read_text(text: str, reading: Reading) -> Model:
         return read_lp_solve(text, reading)
     if is_lingo(text):
         return read_lingo(text, reading)
-    is_lp = _LP_START.search(text, 0, _HEAD) and (_LP_END.search(text, len(text) - 1000) or "\t+\t" in text)
+    if _is_surely_lp(text):
+        read: Callable[[str, Reading], Model] = read_lp
     # A name such as x[a,e,1] holds what would be a sense in a table.
-    if not is_lp and (delimiter := delimiter_of(text, symbols_only=bool(_LP_ROWS.search(text)))):
+    elif delimiter := delimiter_of(text, symbols_only=bool(_LP_ROWS.search(text))):
         return read_table(csv_grid(text, delimiter), reading)
-    read = read_mps if not is_lp and _MPS_START.match(text) else read_lp
+    else:  # most likely faulty, so this chooses whose refusal will fit
+        read = read_mps if _MPS_START.match(text) else read_lp
     return without_stand_ins(read(text, reading), integers=reading.integers)
+
+
+def _is_surely_lp(text: str) -> bool:
+    """Whether it has an objective, and also an End or the terms of a sum pasted from a spreadsheet's cells."""
+    if not _LP_START.search(text, 0, _HEAD):
+        return False
+    return bool(_LP_END.search(text, len(text) - _TAIL)) or "\t+\t" in text

@@ -11,7 +11,9 @@ from ipsens_widgets.core.solver.factor import Unsettled
 from ipsens_widgets.core.solver.integer import solve_integers
 from ipsens_widgets.errors import InfeasibleError, ModelError, UnboundedError
 from ipsens_widgets.model import Model
+from ipsens_widgets.model.arrays import first_true
 from ipsens_widgets.model.integers import IntegerPlan
+from ipsens_widgets.model.model import unheld_bounds
 from ipsens_widgets.model.names import NameIndex, quoted
 
 _NEARLY_WHOLE = 1e-5  # other solvers' integers are this near, at their default tolerances
@@ -48,7 +50,8 @@ def with_best_plan(model: Model, time_limit: float = np.inf) -> Model:
 
 def with_given_plan(model: Model, given: Any, time_limit: float = np.inf) -> Model:
     """The model held at the user's own values. Those that they leave out are chosen as well as can be."""
-    model, variables = unheld(model), NameIndex(model.variable_names, "variable", model.selector)
+    model = unheld(model)
+    variables = NameIndex(model.variable_names, "variable", model.selector)
     is_integer = set(model.integer_names)
     values: dict[str, float] = {}
     for key, value in given.items():
@@ -81,9 +84,7 @@ def unheld(model: Model) -> Model:
     """The integer model, with the bounds that its integers had before they were held."""
     if model.integer_plan is None:
         return replace(model, relaxed=False) if model.relaxed and model.integer_names else model
-    bounds, lower, upper = model.integer_plan.bounds, model.lower.copy(), model.upper.copy()
-    index = _positions(model, list(bounds))
-    lower[index], upper[index] = np.reshape(list(bounds.values()), (-1, 2)).T
+    lower, upper = unheld_bounds(model)
     return replace(model, lower=lower, upper=upper, integer_plan=None)
 
 
@@ -98,14 +99,18 @@ def rebuilt(model: Model, inputs: Mapping[str, float]) -> Model:
     plan = model.integer_plan
     if plan is None or built.variable_names != model.variable_names:
         return built
-    return (plan.origin == "model" and with_own_plan(built)) or _held(built, plan)
+    if plan.origin == "model" and (fixed_by_own_bounds := with_own_plan(built)):
+        return fixed_by_own_bounds
+    return _held(built, plan)
 
 
 def _held(model: Model, plan: IntegerPlan) -> Model:
     """The model with its integers at the plan's values, and its own bounds kept in the plan."""
     names, values = list(plan.values), np.array(list(plan.values.values()))
-    index, lower, upper = _positions(model, names), model.lower.copy(), model.upper.copy()
-    for k in np.flatnonzero((values < lower[index] - _NEARLY_WHOLE) | (values > upper[index] + _NEARLY_WHOLE))[:1]:
+    index = _positions(model, names)
+    lower, upper = model.lower.copy(), model.upper.copy()
+    is_outside = (values < lower[index] - _NEARLY_WHOLE) | (values > upper[index] + _NEARLY_WHOLE)
+    if (k := first_true(is_outside)) is not None:
         name, j = names[k], index[k]
         raise InfeasibleError(
             f"Variable {quoted(name)} cannot be held at {values[k]:.15g}, outside its bounds {lower[j]:.15g} and "

@@ -14,11 +14,11 @@ from typing import Any
 
 import numpy as np
 
-from ipsens_widgets.errors import IntegerModelError, ModelError, ModelWarning
+from ipsens_widgets.errors import ModelError, ModelWarning
 from ipsens_widgets.model import Model
-from ipsens_widgets.model.integers import IntegerPlan
-from ipsens_widgets.model.names import listed, quoted
-from ipsens_widgets.readers import functions, integers
+from ipsens_widgets.model.model import fingerprint
+from ipsens_widgets.model.names import quoted
+from ipsens_widgets.readers import continuous, from_function
 from ipsens_widgets.readers.files import read_bytes, read_text
 from ipsens_widgets.readers.libraries import read_library_model
 from ipsens_widgets.readers.paths import file_content, stream_content
@@ -53,7 +53,8 @@ def load(
 
     Raises ``ModelError``, with the cause, the place and the remedy, for anything that cannot be read without guessing.
     """
-    return load_with_reading(source, relax, maximize, fix_integers, sheet, inputs, time_limit)[0]
+    model, _ = load_with_reading(source, relax, maximize, fix_integers, sheet, inputs, time_limit)
+    return model
 
 
 def load_with_reading(
@@ -65,9 +66,8 @@ def load_with_reading(
     if inputs is None:
         model = _read_marked(source, reading)
     elif callable(source):
-        model = functions.read(
-            source, inputs, partial(_read_marked, reading=reading), partial(_reread, maximize, sheet)
-        )
+        read_now, read_later = partial(_read_marked, reading=reading), partial(_reread, maximize, sheet)
+        model = from_function.read(source, inputs, read_now, read_later)
     else:
         raise ModelError(
             "inputs= is for a function that builds the model, as in analyze(build, inputs={'gas': 20}). "
@@ -78,13 +78,15 @@ def load_with_reading(
     if maximize is not None and maximize != model.maximize:
         model = replace(model, maximize=maximize)
     if relax:
-        model = _relaxed(model, reading)
+        model = continuous.relaxed(model, reading)
     else:
-        model = _held(model, reading, fix_integers, np.inf if time_limit is None else float(time_limit))
+        model = continuous.held_or_refused(
+            model, reading, fix_integers, np.inf if time_limit is None else float(time_limit)
+        )
     for message in reading.warnings[:_MOST_WARNINGS]:
         warnings.warn(message, ModelWarning, stacklevel=_callers_level())
     if model.input_source and not model.input_source.fingerprint:
-        model.input_source.fingerprint = model._fingerprint()
+        model.input_source.fingerprint = fingerprint(model)
     return model, reading
 
 
@@ -93,70 +95,12 @@ def _check_options(relax: bool, maximize: Any, fix_integers: Any, sheet: Any, ti
         raise ModelError(f"maximize is {maximize!r:.80}. Use True, False or None.")
     if not (isinstance(fix_integers, bool | np.bool_ | None) or hasattr(fix_integers, "items")):
         raise ModelError(f"fix_integers is {fix_integers!r:.80}. Use True, or give values by name, as in {{'x': 1}}.")
-    if relax and _is_asked(fix_integers):
+    if relax and continuous.asks_to_hold(fix_integers):
         raise ModelError("relax=True drops the integers and fix_integers=True holds them. Choose one of the two.")
     if not isinstance(sheet, str | None):
         raise ModelError(f"sheet is {sheet!r:.80}. Give the sheet's name, as on its tab.")
     if time_limit is not None and not (isinstance(time_limit, Real) and float(time_limit) > 0):
         raise ModelError(f"time_limit is {time_limit!r:.80}. Give a positive number of seconds.")
-
-
-def _is_asked(fix_integers: Any) -> bool:
-    return hasattr(fix_integers, "items") or bool(fix_integers)
-
-
-def _not_continuous(model: Model, reading: Reading) -> str:
-    """What keeps the model from being a linear program, in words."""
-    found = list(reading.discrete)
-    if model.integer_names:
-        line = f"; see line {reading.integer_line}" if reading.integer_line else ""
-        found.insert(0, f"integer variables ({listed(model.integer_names)}{line})")
-    return " and ".join(found[:4])
-
-
-def _relaxed(model: Model, reading: Reading) -> Model:
-    if model.relaxed or not (found := _not_continuous(model, reading)):
-        return model
-    reading.warnings.insert(
-        0, f"The model has {found}. This is its LP relaxation, whose prices and ranges need not hold for the model."
-    )
-    model = replace(integers.unheld(model), relaxed=True)
-    # Without its sets and semi-continuous variables it is no longer the integer model, so that cannot be solved.
-    return replace(model, integer_names=()) if reading.discrete else model
-
-
-def _held(model: Model, reading: Reading, fix_integers: Any, time_limit: float) -> Model:
-    cause = f"The model has {_not_continuous(model, reading)}, so it is not a linear program."
-    if reading.discrete:
-        limit = " Only integers can be held fixed." if _is_asked(fix_integers) else ""
-        raise IntegerModelError(f"{cause}{limit} Pass relax=True to analyse its LP relaxation.", can_fix=False)
-    if not _is_asked(fix_integers):
-        if model.is_linear_program:
-            return model
-        if as_it_is := integers.with_own_plan(model):
-            return as_it_is
-        raise IntegerModelError(
-            f"{cause} Pass fix_integers=True for the prices of its best integer plan, "
-            "or relax=True to analyse its LP relaxation."
-        )
-    if model.relaxed and not model.integer_names:
-        raise ModelError("The model is a relaxation that has lost its integers. Load it again from its source.")
-    if hasattr(fix_integers, "items"):
-        held = integers.with_given_plan(model, fix_integers, time_limit)
-    elif not model.integer_names or (model.integer_plan and model.integer_plan.proved_optimal):
-        return model
-    else:
-        held = integers.with_best_plan(model, time_limit)
-    if plan := held.integer_plan:
-        reading.warnings.insert(0, _plan_warning(plan))
-    return held
-
-
-def _plan_warning(plan: IntegerPlan) -> str:
-    where = "your values" if plan.origin == "user" else "their optimal values"
-    if plan.origin == "solver" and not plan.proved_optimal:
-        where = f"the best values found, which are not proved optimal (gap {100 * plan.gap:.3g}%)"
-    return f"The integers are held at {where}. Prices and ranges hold for this integer plan alone."
 
 
 def _read_marked(source: Any, reading: Reading) -> Model:

@@ -56,7 +56,7 @@ def stream_content(stream: Any) -> Any:
             chunks.append(chunk)
         if place is not None:
             stream.seek(place)
-        return chunks[0][:0].join(chunks) if chunks else b""
+        return "".join(chunks) if chunks and isinstance(chunks[0], str) else b"".join(chunks)
     except ModelError:
         raise
     except (OSError, ValueError, EOFError, TypeError, zlib.error, lzma.LZMAError) as error:

@@ -1,4 +1,4 @@
-"""Bytes as text, in any usual encoding and with any line end."""
+"""Bytes as text, in any usual encoding and with any line end, and how every format writes numbers and relations."""
 
 import codecs
 import re
@@ -10,7 +10,11 @@ from ipsens_widgets.errors import ModelError
 from ipsens_widgets.readers import limits
 from ipsens_widgets.readers.reading import Reading
 
-_MARKS = (
+NUMBER = r"(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?"  # a pattern for one with no sign
+RELATIONS = {"<=": "<=", "=<": "<=", "<": "<=", ">=": ">=", "=>": ">=", ">": ">=", "=": "=", "==": "="}
+TYPESET_RELATIONS = dict.fromkeys("≤≦⩽", "<=") | dict.fromkeys("≥≧⩾", ">=")
+
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -26,7 +30,8 @@ _BLOCK = 2**20
 
 def decode(data: bytes, reading: Reading) -> str:
     """The text, by its byte-order mark, else as UTF-8, else as it declares, else as Windows-1252."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None) or _wide_encoding(data)
+    marked = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
+    encoding = marked or _wide_encoding(data)
     try:
         return data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
@@ -52,13 +57,8 @@ def decode(data: bytes, reading: Reading) -> str:
 def _wide_encoding(data: bytes) -> str | None:
     """UTF-16 or UTF-32 with no mark, known by where its zero bytes fall."""
     head = data[:400]
-    zeros = tuple(2 * head[k::4].count(0) > len(head) / 4 for k in range(4))
-    return {
-        (False, True, False, True): "utf-16-le",
-        (True, False, True, False): "utf-16-be",
-        (False, True, True, True): "utf-32-le",
-        (True, True, True, False): "utf-32-be",
-    }.get(zeros)  # type: ignore[arg-type]
+    pattern = "".join("0" if 2 * head[k::4].count(0) > len(head) / 4 else "x" for k in range(4))
+    return {"x0x0": "utf-16-le", "0x0x": "utf-16-be", "x000": "utf-32-le", "000x": "utf-32-be"}.get(pattern)
 
 
 def tidy(text: str) -> str:

@@ -103,7 +103,7 @@ def test_the_quick_way_through_lp_text_agrees_with_the_general_parser(monkeypatc
     for _ in range(ROUNDS):
         text, models = damaged(rng.choice(SEEDS["lp"][:3]), rng), []
         for size in (0, 10**9):
-            monkeypatch.setattr(parser, "REGULAR_SIZE", size)
+            monkeypatch.setattr(parser, "FAST_PATH_SIZE", size)
             models.append(outcome(text))
         assert (models[0] is None) == (models[1] is None), text
         if models[0] is not None:

@@ -17,8 +17,8 @@ from tests.resolving import optimum
 
 @pytest.fixture(params=[(0, 0), (1, 0), (1, 10**9)], ids=["min", "max", "max-general-parser"])
 def model(request, monkeypatch):
-    seed, regular_size = request.param
-    monkeypatch.setattr(parser, "REGULAR_SIZE", regular_size)
+    seed, fast_path_size = request.param
+    monkeypatch.setattr(parser, "FAST_PATH_SIZE", fast_path_size)
     return general_model(seed)
 
 

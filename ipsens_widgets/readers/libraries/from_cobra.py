@@ -5,6 +5,7 @@ constraints and variables that the user added, and then each pair is joined.
 """
 
 from dataclasses import replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -12,8 +13,10 @@ import numpy as np
 from ipsens_widgets.errors import ModelError
 from ipsens_widgets.model import Model
 from ipsens_widgets.model.names import listed, quoted
-from ipsens_widgets.readers.libraries.objects import Objects
-from ipsens_widgets.readers.reading import Reading, Rows, not_linear, part_of
+from ipsens_widgets.readers.libraries.selector import ObjectSelector
+from ipsens_widgets.readers.reading import Reading
+from ipsens_widgets.readers.refusals import not_linear
+from ipsens_widgets.readers.rows import Rows, part_of, summed
 
 
 def read(source: Any, reading: Reading) -> Model:
@@ -22,26 +25,31 @@ def read(source: Any, reading: Reading) -> Model:
     reactions = [reaction.id for reaction in source.reactions]
     forward = np.array([position[name] for name in reactions], dtype=int)
     reverse = np.array([position[reaction.reverse_id] for reaction in source.reactions], dtype=int)
-    lower, upper, cost, A = split.lower.copy(), split.upper.copy(), split.cost.copy(), split.A
+    A, cost = split.A, split.cost
+    lower, upper = split.lower.copy(), split.upper.copy()
 
     # Where a row or the objective weighs the two parts alike, as for total flux, only a one-way reaction can be joined.
     is_net = (abs(A[:, forward] + A[:, reverse]).sum(axis=0) == 0) & (cost[forward] + cost[reverse] == 0)
     is_backward = ~is_net & (upper[forward] == 0) & (upper[reverse] > 0)
     is_joined = is_net | is_backward | (upper[reverse] == 0)
+    # The flux takes the forward part's place. For a backward reaction its column is the reverse part's, negated.
     signs, sources = np.ones(len(cost)), np.arange(len(cost))
-    signs[forward[is_backward]], sources[forward[is_backward]] = -1, reverse[is_backward]
+    signs[forward[is_backward]] = -1
+    sources[forward[is_backward]] = reverse[is_backward]
     flux, dropped = forward[is_joined], reverse[is_joined]
-    lower[flux], upper[flux] = split.lower[flux] - split.upper[dropped], split.upper[flux] - split.lower[dropped]
+    lower[flux] = split.lower[flux] - split.upper[dropped]
+    upper[flux] = split.upper[flux] - split.lower[dropped]
 
     names = list(split.variable_names)
-    parts = {("Reaction", name): [name] for name in reactions}
+    parts = {name: [name] for name in reactions}  # the variables of each reaction
     if apart := np.flatnonzero(~is_joined).tolist():
         for k in apart:
             name = reactions[k]
-            names[forward[k]], names[reverse[k]] = parts["Reaction", name] = [f"{name}_forward", f"{name}_reverse"]
+            parts[name] = [f"{name}_forward", f"{name}_reverse"]
+            names[forward[k]], names[reverse[k]] = parts[name]
         reading.warnings.append(
             f"The model treats the two directions of {listed([reactions[k] for k in apart])} separately, so each "
-            f"has two variables, such as {listed(parts['Reaction', reactions[apart[0]]])}."
+            f"has two variables, such as {listed(parts[reactions[apart[0]]])}."
         )
     kept = np.ones(len(cost), dtype=bool)
     kept[dropped] = False
@@ -53,9 +61,7 @@ def read(source: Any, reading: Reading) -> Model:
         upper=upper,
         variable_names=names,
         name=source.id or "",
-        selector=_selector(
-            split.row_names, [name for name, is_kept in zip(names, kept, strict=True) if is_kept], parts
-        ),
+        selector=_selector(split.row_names, list(compress(names, kept)), parts),
     )
     return part_of(model, np.ones(len(split.row_names), dtype=bool), kept)
 
@@ -87,24 +93,23 @@ def _read_solver(solver: Any, reading: Reading) -> Model:
     lowers, uppers = np.array([_sides(variable) for variable in variables], float).reshape(-1, 2).T
     reading.found_types([variable.type[0].upper() for variable in variables], list(position), lowers, uppers)
     maximize = solver.objective.direction == "max"
-    return rows.model(
-        list(position), (columns, values), lower=lowers, upper=uppers, maximize=maximize, constant=constant
-    )
+    cost = summed(columns, values, len(variables))
+    return rows.model(list(position), cost=cost, lower=lowers, upper=uppers, maximize=maximize, constant=constant)
 
 
 def _sides(part: Any) -> tuple[float, float]:
     return -np.inf if part.lb is None else part.lb, np.inf if part.ub is None else part.ub
 
 
-def _selector(row_names: list[str], names: list[str], parts: dict[tuple[str, str], list[str]]) -> Objects:
+def _selector(row_names: list[str], names: list[str], parts: dict[str, list[str]]) -> ObjectSelector:
     def keys(wanted: Any) -> list[tuple[str, str]] | None:
         kinds = {kind.__name__ for kind in type(wanted).__mro__ if kind.__module__.startswith(("cobra", "optlang"))}
         if "Reaction" in kinds:
-            return [("variable", name) for name in parts.get(("Reaction", wanted.id), ())]
+            return [("variable", name) for name in parts.get(wanted.id, ())]
         if "Metabolite" in kinds:
             return [("row", wanted.id)]
         if kinds & {"Constraint", "Variable"}:
             return [("row" if "Constraint" in kinds else "variable", wanted.name)]
         return None
 
-    return Objects.by_key(keys, row_names, names, row_names, names)
+    return ObjectSelector.by_key(keys, row_names, names, row_names, names)

@@ -7,7 +7,11 @@ from cplex.exceptions import CplexError
 
 from ipsens_widgets.errors import ModelError
 from ipsens_widgets.model import Model
-from ipsens_widgets.readers.reading import Reading, Rows, filled_names, not_linear
+from ipsens_widgets.readers.reading import Reading
+from ipsens_widgets.readers.refusals import SEVERAL_OBJECTIVES, not_linear
+from ipsens_widgets.readers.rows import Rows
+
+_SENSES = {"L": "<=", "G": ">=", "E": "="}
 
 
 def read(source: Any, reading: Reading) -> Model:
@@ -22,40 +26,41 @@ def read(source: Any, reading: Reading) -> Model:
         if count:
             raise ModelError(not_linear(what))
     if source.multiobj.get_num() > 1:
-        raise ModelError("The model has several objectives. Keep one.")
+        raise ModelError(SEVERAL_OBJECTIVES)
     weight = source.multiobj.get_weight(0) if source.multiobj.get_num() else 1.0
-    names = reading.distinct(filled_names(_names(variables), "x"), "variable")
+    names = reading.variable_names(_names(variables))
     lower, upper = np.array(variables.get_lower_bounds(), float), np.array(variables.get_upper_bounds(), float)
     # A fixed MILP is the linear program at the integer solution. Like any other, it has no types to ask for.
     is_mixed = source.problem_type[source.get_problem_type()] in ("MILP", "MIQP", "MIQCP")
     reading.found_types(variables.get_types() if is_mixed else [], names, lower, upper)
     if is_mixed and source.SOS.get_num():
-        reading.found_discrete("special ordered sets")
-    rows = Rows()
-    if constraints.get_num():
-        fields = (
-            constraints.get_rows(),
-            constraints.get_senses(),
-            constraints.get_rhs(),
-            constraints.get_range_values(),
-        )
-        for name, row, sense, rhs, width in zip(_names(constraints), *fields, strict=True):
-            if sense == "R":
-                rows.add_range(
-                    name, list(row.ind), list(row.val), min(rhs, rhs + width), max(rhs, rhs + width), width >= 0
-                )
-            else:
-                rows.add(name, list(row.ind), list(row.val), {"L": "<=", "G": ">=", "E": "="}[sense], rhs)
+        reading.found_ordered_sets()
+    rows = _rows(constraints, reading)
     return rows.model(
         names,
-        (list(range(len(names))), [weight * cost for cost in source.objective.get_linear()]),
-        reading,
+        cost=[weight * cost for cost in source.objective.get_linear()],
         lower=lower,
         upper=upper,
         maximize=source.objective.get_sense() == source.objective.sense.maximize,
         constant=weight * source.objective.get_offset(),
         name=source.get_problem_name(),
     )
+
+
+def _rows(constraints: Any, reading: Reading) -> Rows:
+    rows = Rows()
+    if not constraints.get_num():
+        return rows
+    names = reading.row_names(_names(constraints))
+    fields = constraints.get_rows(), constraints.get_senses(), constraints.get_rhs(), constraints.get_range_values()
+    for name, terms, sense, rhs, width in zip(names, *fields, strict=True):
+        columns, values = list(terms.ind), list(terms.val)
+        if sense == "R":
+            lower, upper = sorted((rhs, rhs + width))
+            rows.add_range(name, columns, values, lower, upper, rhs_is_lower=width >= 0)
+        else:
+            rows.add(name, columns, values, _SENSES[sense], rhs)
+    return rows
 
 
 def _names(part: Any) -> list[str]:

@@ -7,8 +7,10 @@ from docplex.mp.constr import LinearConstraint, RangeConstraint
 
 from ipsens_widgets.errors import ModelError
 from ipsens_widgets.model import Model
-from ipsens_widgets.readers.libraries.objects import Objects
-from ipsens_widgets.readers.reading import Reading, Rows, filled_names, not_linear
+from ipsens_widgets.readers.libraries.selector import ObjectSelector
+from ipsens_widgets.readers.reading import Reading
+from ipsens_widgets.readers.refusals import not_linear
+from ipsens_widgets.readers.rows import Rows, summed
 
 _SENSES = {"LE": "<=", "GE": ">=", "EQ": "="}
 
@@ -26,31 +28,35 @@ def read(source: Any, reading: Reading) -> Model:
         pairs = list(expression.iter_terms())
         return [position[id(variable)] for variable, _ in pairs], [sign * value for _, value in pairs]
 
-    constraints, rows = [*source.iter_constraints(), *source.iter_lazy_constraints()], Rows()
-    row_names = reading.distinct(filled_names([row.name for row in constraints], "c"), "row")
+    constraints = [*source.iter_constraints(), *source.iter_lazy_constraints()]
+    rows = Rows()
+    row_names = reading.row_names([row.name for row in constraints])
     for name, row in zip(row_names, constraints, strict=True):
         if isinstance(row, RangeConstraint):
             shift = row.expr.get_constant()
             rows.add_range(name, *terms(row.expr), row.lb - shift, row.ub - shift)
         elif isinstance(row, LinearConstraint):
-            (left, left_values), (right, right_values) = terms(row.left_expr), terms(row.right_expr, -1.0)
+            left, left_values = terms(row.left_expr)
+            right, right_values = terms(row.right_expr, -1.0)
             rhs = row.right_expr.get_constant() - row.left_expr.get_constant()
             rows.add(name, left + right, left_values + right_values, _SENSES[row.sense.name], rhs)
         else:
             kind = "quadratic" if "Quadratic" in type(row).__name__ else "logical or piecewise-linear"
             raise ModelError(not_linear(f"a {kind} row, {row!s:.80}"))
-    names = reading.distinct(filled_names([variable.name for variable in variables], "x"), "variable")
+    names = reading.variable_names([variable.name for variable in variables])
     lower, upper = np.array([v.lb for v in variables], float), np.array([v.ub for v in variables], float)
     reading.found_types([variable.cplex_typecode for variable in variables], names, lower, upper)
     if source.number_of_sos:
-        reading.found_discrete("special ordered sets")
+        reading.found_ordered_sets()
     return rows.model(
         names,
-        terms(objective),
+        cost=summed(*terms(objective), len(names)),
         lower=lower,
         upper=upper,
         maximize=source.is_maximized(),
         constant=objective.get_constant(),
         name=source.name or "",
-        selector=Objects.by_identity(zip(constraints, row_names, strict=True), zip(variables, names, strict=True)),
+        selector=ObjectSelector.by_identity(
+            zip(constraints, row_names, strict=True), zip(variables, names, strict=True)
+        ),
     )

@@ -9,8 +9,10 @@ from scipy import sparse
 
 from ipsens_widgets.errors import ModelError
 from ipsens_widgets.model import Model
-from ipsens_widgets.readers.libraries.objects import Objects
-from ipsens_widgets.readers.reading import Reading, limits_by_sense, not_linear
+from ipsens_widgets.readers.libraries.selector import ObjectSelector
+from ipsens_widgets.readers.reading import Reading
+from ipsens_widgets.readers.refusals import not_linear
+from ipsens_widgets.readers.rows import limits_by_sense
 from ipsens_widgets.readers.stand_ins import without_stand_ins
 
 _NOT_LINEAR = {
@@ -48,7 +50,7 @@ def read(source: Any, reading: Reading) -> Model:
     lower, upper = np.array(source.getAttr("LB", variables)), np.array(source.getAttr("UB", variables))
     reading.found_types(kinds, names, lower, upper)
     if source.NumSOS:
-        reading.found_discrete("special ordered sets")
+        reading.found_ordered_sets()
     row_lower, row_upper = limits_by_sense(source.getAttr("Sense", rows), source.getAttr("RHS", rows))
     weight = source.ObjNWeight if source.IsMultiObj else 1.0
     model = Model(
@@ -67,4 +69,4 @@ def read(source: Any, reading: Reading) -> Model:
     model = without_stand_ins(model, ranges_only=True)
     kept = set(model.variable_names)
     own = [(variable, name) for variable, name in zip(variables, names, strict=True) if name in kept]
-    return replace(model, selector=Objects.by_identity(zip(rows, row_names, strict=True), own))
+    return replace(model, selector=ObjectSelector.by_identity(zip(rows, row_names, strict=True), own))

@@ -8,8 +8,9 @@ from scipy import sparse
 
 from ipsens_widgets.errors import ModelError
 from ipsens_widgets.model import Model
-from ipsens_widgets.readers.libraries.objects import Objects
-from ipsens_widgets.readers.reading import Reading, filled_names, not_linear
+from ipsens_widgets.readers.libraries.selector import ObjectSelector
+from ipsens_widgets.readers.reading import Reading
+from ipsens_widgets.readers.refusals import not_linear
 
 
 def read(source: Any, reading: Reading) -> Model:
@@ -21,22 +22,9 @@ def read(source: Any, reading: Reading) -> Model:
         raise ModelError(not_linear("a quadratic objective"))
     lp = getattr(source, "lp_", source)
     m, n = lp.num_row_, lp.num_col_
-    # HiGHS keeps the matrix by rows while a model is built, and by columns after a solve.
-    matrix = lp.a_matrix_
-    layout = sparse.csc_array if matrix.format_ == highspy.MatrixFormat.kColwise else sparse.csr_array
-    try:
-        A = (
-            layout((matrix.value_, matrix.index_, matrix.start_), shape=(m, n))
-            if len(matrix.value_)
-            else layout((m, n))
-        )
-        A.check_format()
-    except ValueError as error:
-        raise ModelError(
-            f"The HighsLp's matrix does not fit its {m} rows and {n} columns ({error}). Correct it."
-        ) from None
-    names = reading.distinct(filled_names([*lp.col_names_, *[""] * n][:n], "x", first=0), "variable")
-    row_names = reading.distinct(filled_names([*lp.row_names_, *[""] * m][:m], "c", first=0), "row")
+    A = _matrix(lp)
+    names = reading.variable_names(_padded(lp.col_names_, n), first=0)
+    row_names = reading.row_names(_padded(lp.row_names_, m), first=0)
     lower, upper = np.array(lp.col_lower_), np.array(lp.col_upper_)
     kinds, types = lp.integrality_, highspy.HighsVarType
     reading.found_integers([names[j] for j, kind in enumerate(kinds) if kind in (types.kInteger, types.kSemiInteger)])
@@ -54,8 +42,29 @@ def read(source: Any, reading: Reading) -> Model:
         maximize=lp.sense_ == highspy.ObjSense.kMaximize,
         constant=lp.offset_,
         name=lp.model_name_,
-        selector=Objects.by_key(_position, row_names, names),
+        selector=ObjectSelector.by_key(_position, row_names, names),
     )
+
+
+def _matrix(lp: Any) -> Any:
+    """HiGHS keeps the matrix by rows while a model is built, and by columns after a solve."""
+    matrix, m, n = lp.a_matrix_, lp.num_row_, lp.num_col_
+    layout = sparse.csc_array if matrix.format_ == highspy.MatrixFormat.kColwise else sparse.csr_array
+    if not len(matrix.value_):
+        return layout((m, n))
+    try:
+        A = layout((matrix.value_, matrix.index_, matrix.start_), shape=(m, n))
+        A.check_format()
+    except ValueError as error:
+        raise ModelError(
+            f"The HighsLp's matrix does not fit its {m} rows and {n} columns ({error}). Correct it."
+        ) from None
+    return A
+
+
+def _padded(names: list[str], count: int) -> list[str]:
+    """HiGHS keeps no names until one is given."""
+    return (list(names) + [""] * count)[:count]
 
 
 def _position(wanted: Any) -> list[tuple[str, int]] | None:

@@ -10,10 +10,12 @@ from scipy import sparse
 from ipsens_widgets.errors import ModelError
 from ipsens_widgets.model import Model
 from ipsens_widgets.model.arrays import Floats
-from ipsens_widgets.model.families import Family, Index
+from ipsens_widgets.model.families import Family, Index, titled_family
 from ipsens_widgets.model.names import listed
-from ipsens_widgets.readers.libraries.objects import Lazy, Objects, family
-from ipsens_widgets.readers.reading import Reading, limits_by_sense, not_linear
+from ipsens_widgets.readers.libraries.selector import Lazy, ObjectSelector
+from ipsens_widgets.readers.reading import Reading
+from ipsens_widgets.readers.refusals import not_linear
+from ipsens_widgets.readers.rows import limits_by_sense
 
 NEGLIGIBLE = 1e-10  # linopy takes a coefficient of this size for zero
 _KINDS = {"binary": "B", "integer": "I", "semi_continuous": "S"}
@@ -45,7 +47,7 @@ class _Entries:
         ]
         is_flat = all(len(key) == index.nlevels for axis, index in zip(axes, indexes, strict=True) for key in axis)
         if names and is_flat:
-            self.families.append(family(name, dimensions, Lazy(_members, names, axes, present)))
+            self.families.append(titled_family(name, dimensions, Lazy(_members, names, axes, present)))
 
 
 def _members(names: list[str], axes: list[list[Index]], present: Any) -> Iterator[tuple[str, Index]]:
@@ -74,15 +76,17 @@ def read(source: Any, reading: Reading) -> Model:
         if getattr(group, "is_indicator", False):
             raise ModelError(not_linear("indicator constraints"))
         group = group.mutable() if hasattr(group, "mutable") else group  # a frozen one is copied once
-        own = group.labels
-        variables, values = (_terms(part, own) for part in (group.vars, group.coeffs))
-        least, most = limits_by_sense(_flat(group.sign, own).astype("U1"), _flat(group.rhs, own))
+        labels = group.labels
+        variables, values = (_terms(part, labels) for part in (group.vars, group.coeffs))
+        least, most = limits_by_sense(_flat(group.sign, labels).astype("U1"), _flat(group.rhs, labels))
         # A row whose terms are all masked or zero never reaches linopy's solver.
-        is_stated, has_terms = own.values.ravel() >= 0, ((variables >= 0) & (abs(values) > NEGLIGIBLE)).any(axis=1)
-        present, fails = is_stated & has_terms, is_stated & ~has_terms & ((least > 0) | (most < 0))
+        is_stated = labels.values.ravel() >= 0
+        has_terms = ((variables >= 0) & (abs(values) > NEGLIGIBLE)).any(axis=1)
+        present = is_stated & has_terms
+        fails = is_stated & ~has_terms & ((least > 0) | (most < 0))
         if fails.any():
-            impossible.add(name, own, fails)
-        rows.add(name, own, present)
+            impossible.add(name, labels, fails)
+        rows.add(name, labels, present)
         blocks.append(matrix(variables[present], values[present]))
         row_lower += least[present].tolist()
         row_upper += most[present].tolist()
@@ -91,10 +95,12 @@ def read(source: Any, reading: Reading) -> Model:
             f"Every term of {listed(impossible.names)} is masked or zero, so it cannot hold. It is left out, as "
             "linopy leaves it out. Mask the row too if that is meant."
         )
-    objective, row_names = source.objective.expression, reading.distinct(rows.names, "row")
+    row_names = reading.distinct(rows.names, "row")
+    objective = source.objective.expression
+    cost = matrix(objective.vars.values.reshape(1, -1).astype(int), objective.coeffs.values.reshape(1, -1))
     return Model(
         A=sparse.vstack(blocks),
-        cost=matrix(objective.vars.values.reshape(1, -1).astype(int), objective.coeffs.values.reshape(1, -1)).toarray(),
+        cost=cost.toarray(),
         lower=lower,
         upper=upper,
         row_lower=np.array(row_lower),
@@ -105,21 +111,23 @@ def read(source: Any, reading: Reading) -> Model:
         constant=np.nansum(objective.const.values),
         row_families=rows.families,
         variable_families=columns.families,
-        selector=Objects.by_key(lambda own: _keys(own, source), row_names, columns.names, rows.labels, columns.labels),
+        selector=ObjectSelector.by_key(
+            lambda wanted: _keys(wanted, source), row_names, columns.names, rows.labels, columns.labels
+        ),
     )
 
 
 def _variables(source: Any, reading: Reading) -> tuple[_Entries, Floats, Floats]:
     columns, kinds, lows, highs = _Entries(), [], [], []
     for name, group in source.variables.items():
-        own, marks = group.labels, group.attrs
-        present = own.values.ravel() >= 0
+        labels, marks = group.labels, group.attrs
+        present = labels.values.ravel() >= 0
         if marks.get("sos_type"):
-            reading.found_discrete("special ordered sets", [name])
-        columns.add(name, own, present)
+            reading.found_ordered_sets([name])
+        columns.add(name, labels, present)
         kinds += [next((kind for mark, kind in _KINDS.items() if marks.get(mark)), "C")] * int(present.sum())
-        lows += _flat(group.lower, own)[present].tolist()
-        highs += _flat(group.upper, own)[present].tolist()
+        lows += _flat(group.lower, labels)[present].tolist()
+        highs += _flat(group.upper, labels)[present].tolist()
     columns.names = reading.distinct(columns.names, "variable")
     lower, upper = np.array(lows, float), np.array(highs, float)
     reading.found_types(kinds, columns.names, lower, upper)
@@ -137,12 +145,11 @@ def _terms(part: Any, labels: Any) -> Any:
 
 
 def _keys(wanted: Any, source: Any) -> list[tuple[str, int]] | None:
-    if not type(wanted).__module__.startswith("linopy") or not type(wanted).__name__.endswith(
-        ("Variable", "Constraint")
-    ):
+    kind = type(wanted)
+    if not (kind.__module__.startswith("linopy") and kind.__name__.endswith(("Variable", "Constraint"))):
         return None
     if getattr(wanted, "model", None) is not source:
         return []
-    noun = "variable" if type(wanted).__name__.endswith("Variable") else "row"
-    labels = wanted.label if type(wanted).__name__ == "ScalarVariable" else wanted.labels.values
+    noun = "variable" if kind.__name__.endswith("Variable") else "row"
+    labels = wanted.label if kind.__name__ == "ScalarVariable" else wanted.labels.values
     return [(noun, label) for label in np.ravel(labels).tolist()]

@@ -7,8 +7,10 @@ import numpy as np
 
 from ipsens_widgets.errors import ModelError
 from ipsens_widgets.model import Model
-from ipsens_widgets.readers.libraries.objects import Objects
-from ipsens_widgets.readers.reading import Reading, Rows, filled_names, not_linear
+from ipsens_widgets.readers.libraries.selector import ObjectSelector
+from ipsens_widgets.readers.reading import Reading
+from ipsens_widgets.readers.refusals import not_linear
+from ipsens_widgets.readers.rows import Rows
 
 _SENSES = {"<": "<=", ">": ">=", "=": "="}
 
@@ -17,12 +19,12 @@ def read(source: Any, reading: Reading) -> Model:
     if source.lazy_constrs_generator is not None:
         raise ModelError(not_linear("a generator of lazy constraints"))
     variables, constraints = list(source.vars), list(source.constrs)
-    names = reading.distinct(filled_names([variable.name for variable in variables], "x", first=0), "variable")
-    row_names = reading.distinct(filled_names([row.name for row in constraints], "c", first=0), "row")
+    names = reading.variable_names([variable.name for variable in variables], first=0)
+    row_names = reading.row_names([row.name for row in constraints], first=0)
     lower, upper = np.array([v.lb for v in variables], float), np.array([v.ub for v in variables], float)
     reading.found_types([variable.var_type for variable in variables], names, lower, upper)
     if _has_sets(source.solver):
-        reading.found_discrete("special ordered sets")
+        reading.found_ordered_sets()
     rows = Rows()
     for name, row in zip(row_names, constraints, strict=True):
         expression = row.expr
@@ -30,13 +32,15 @@ def read(source: Any, reading: Reading) -> Model:
         rows.add(name, columns, list(expression.expr.values()), _SENSES[expression.sense], -expression.const)
     return rows.model(
         names,
-        (list(range(len(names))), [variable.obj for variable in variables]),
+        cost=[variable.obj for variable in variables],
         lower=lower,
         upper=upper,
         maximize=source.sense == "MAX",
         constant=source.objective_const,
         name=source.name,
-        selector=Objects.by_identity(zip(constraints, row_names, strict=True), zip(variables, names, strict=True)),
+        selector=ObjectSelector.by_identity(
+            zip(constraints, row_names, strict=True), zip(variables, names, strict=True)
+        ),
     )
 
 

@@ -7,8 +7,10 @@ from scipy import sparse
 
 from ipsens_widgets.errors import ModelError
 from ipsens_widgets.model import Model
-from ipsens_widgets.readers.libraries.objects import Objects
-from ipsens_widgets.readers.reading import Reading, Rows, filled_names, not_linear
+from ipsens_widgets.readers.libraries.selector import ObjectSelector
+from ipsens_widgets.readers.reading import Reading
+from ipsens_widgets.readers.refusals import SEVERAL_OBJECTIVES, not_linear
+from ipsens_widgets.readers.rows import Rows
 
 # Any other field that is set, even one that a later release adds, may make the model something else.
 _LINEAR_FIELDS = {
@@ -16,6 +18,10 @@ _LINEAR_FIELDS = {
     *("variables", "objective", "linear_constraints", "linear_constraint_matrix"),
 }
 _SETS = {"sos1_constraints", "sos2_constraints"}
+_IN_WORDS = {
+    "general_constraint": "indicator or other general constraints",
+    "quadratic_objective": "a quadratic objective",
+}
 
 
 def read(source: Any, reading: Reading) -> Model:
@@ -33,34 +39,31 @@ def read(source: Any, reading: Reading) -> Model:
 def _check_fields(proto: Any, reading: Reading) -> None:
     fields = {field.name for field, _ in proto.ListFields()}
     if "auxiliary_objectives" in fields:
-        raise ModelError("The model has several objectives. Keep one.")
-    for field in sorted(fields - _LINEAR_FIELDS - _SETS):
-        what = {
-            "general_constraint": "indicator or other general constraints",
-            "quadratic_objective": "a quadratic objective",
-        }
-        raise ModelError(not_linear(what.get(field, field.replace("_", " "))))
+        raise ModelError(SEVERAL_OBJECTIVES)
+    if others := fields - _LINEAR_FIELDS - _SETS:
+        field = min(others)
+        raise ModelError(not_linear(_IN_WORDS.get(field, field.replace("_", " "))))
     if fields & _SETS:
-        reading.found_discrete("special ordered sets")
+        reading.found_ordered_sets()
 
 
 def _read_linear_solver(proto: Any, reading: Reading) -> Model:
     _check_fields(proto, reading)
     variables, rows = proto.variable, Rows()
-    names = reading.distinct(filled_names([variable.name for variable in variables], "x", first=0), "variable")
-    row_names = reading.distinct(filled_names([row.name for row in proto.constraint], "c", first=0), "row")
+    names = reading.variable_names([variable.name for variable in variables], first=0)
+    row_names = reading.row_names([row.name for row in proto.constraint], first=0)
     reading.found_integers([name for name, variable in zip(names, variables, strict=True) if variable.is_integer])
     for name, row in zip(row_names, proto.constraint, strict=True):
         rows.add_range(name, list(row.var_index), list(row.coefficient), row.lower_bound, row.upper_bound)
     return rows.model(
         names,
-        (list(range(len(names))), [variable.objective_coefficient for variable in variables]),
+        cost=[variable.objective_coefficient for variable in variables],
         lower=[variable.lower_bound for variable in variables],
         upper=[variable.upper_bound for variable in variables],
         maximize=proto.maximize,
         constant=proto.objective_offset,
         name=proto.name,
-        selector=Objects.by_key(_position, row_names, names),
+        selector=ObjectSelector.by_key(_position, row_names, names),
     )
 
 
@@ -78,18 +81,14 @@ def _noun(wanted: Any) -> str:
 def _read_mathopt(source: Any, reading: Reading) -> Model:
     proto = source.export_model()
     _check_fields(proto, reading)
-    variables, rows, objective, matrix = (
-        proto.variables,
-        proto.linear_constraints,
-        proto.objective,
-        proto.linear_constraint_matrix,
-    )
+    variables, objective = proto.variables, proto.objective
+    rows, matrix = proto.linear_constraints, proto.linear_constraint_matrix
     if any(objective.quadratic_coefficients.coefficients):
         raise ModelError(not_linear("a quadratic objective"))
     # The ids rise, with gaps where something was deleted.
     row_ids, variable_ids = np.array(rows.ids, dtype=np.int64), np.array(variables.ids, dtype=np.int64)
-    names = reading.distinct(filled_names(variables.names or [""] * len(variable_ids), "x", first=0), "variable")
-    row_names = reading.distinct(filled_names(rows.names or [""] * len(row_ids), "c", first=0), "row")
+    names = reading.variable_names(variables.names or [""] * len(variable_ids), first=0)
+    row_names = reading.row_names(rows.names or [""] * len(row_ids), first=0)
     reading.found_integers([name for name, is_integer in zip(names, variables.integers, strict=True) if is_integer])
     cost = np.zeros(len(names))
     cost[np.searchsorted(variable_ids, objective.linear_coefficients.ids)] = objective.linear_coefficients.values
@@ -112,5 +111,5 @@ def _read_mathopt(source: Any, reading: Reading) -> Model:
         maximize=objective.maximize,
         constant=objective.offset,
         name=proto.name,
-        selector=Objects.by_key(keys, row_names, names, row_ids.tolist(), variable_ids.tolist()),
+        selector=ObjectSelector.by_key(keys, row_names, names, row_ids.tolist(), variable_ids.tolist()),
     )

@@ -50,7 +50,8 @@ def _fresh_model(network: Any, attached: Any) -> Any:
 
 def _extends(model: Model, base: Model) -> bool:
     """Whether the model is the base with only rows and variables added. Solving masks the rows that have no limit."""
-    row_at, column_at = ({name: k for k, name in enumerate(names)} for names in (model.row_names, model.variable_names))
+    row_at = {name: i for i, name in enumerate(model.row_names)}
+    column_at = {name: j for j, name in enumerate(model.variable_names)}
     limited = np.flatnonzero(np.isfinite(base.rhs))
     rows = np.array([row_at.get(base.row_names[i], -1) for i in limited], dtype=int)
     columns = np.array([column_at.get(name, -1) for name in base.variable_names], dtype=int)

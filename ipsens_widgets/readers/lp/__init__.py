@@ -19,7 +19,8 @@ from ipsens_widgets.readers.lp.writers import (
     keeps_signs_in_names,
     model_name,
 )
-from ipsens_widgets.readers.reading import Reading, line_error
+from ipsens_widgets.readers.reading import Reading
+from ipsens_widgets.readers.refusals import line_error
 from ipsens_widgets.readers.text import last_line, lines_of
 
 _LINDO = re.compile(r"(?i) *(?P<keyword>free|gin|int|slb|sub) +(?P<name>\S+)(?: +(?P<value>\S+))? *")

@@ -4,11 +4,12 @@ import re
 import unicodedata
 
 from ipsens_widgets.model.names import quoted
-from ipsens_widgets.readers.lp.tokens import NUMBER
-from ipsens_widgets.readers.reading import Reading, line_error
-from ipsens_widgets.readers.text import line_at, line_number
+from ipsens_widgets.readers.reading import Reading
+from ipsens_widgets.readers.refusals import error_at
+from ipsens_widgets.readers.text import NUMBER, line_number
 
 UNCLOSED = "This comment is never closed. End it with */."
+_ROW_OR_COMMENT = "It is ambiguous whether this is a row or a comment. Rename the row, or start the line with \\."
 
 _BACKSLASH = re.compile(r"\\(?:\*[^\\]*\*\\|[^\n]*)")  # many times quicker to look for than the others
 _TYPED = re.compile(
@@ -36,32 +37,37 @@ _MAY_BE_ROW = re.compile(
 def without_comments(text: str, from_program: bool, reading: Reading) -> str:
     """The text with the same line numbers, plain spaces and a final line end."""
     text = plain_letters(text.replace("\t", " "), from_program) + "\n"
-    for _ in range(2 if "\\le" in text or "\\ge" in text else 0):  # a ranged row has two
-        text = _LATEX_RELATION.sub(lambda match: match[1] + (" <= " if match[2] == "l" else " >= "), text)
+    if "\\le" in text or "\\ge" in text:
+        for _ in range(2):  # a ranged row has two
+            text = _LATEX_RELATION.sub(lambda match: match[1] + (" <= " if match[2] == "l" else " >= "), text)
     like_rows: list[re.Match[str]] = []
 
     def blanked(match: re.Match[str]) -> str:
         comment = match[0].strip()
-        problem = ""
         if comment.startswith("/*"):
-            problem = "" if comment.endswith("*/") else UNCLOSED
+            if not comment.endswith("*/"):
+                raise error_at(text, match.start(), UNCLOSED)
         elif _GLUED_MARK.match(comment) and _NAMED_ROW.match(comment):
-            problem = "It is ambiguous whether this is a row or a comment. Rename the row, or start the line with \\."
+            raise error_at(text, match.start(), _ROW_OR_COMMENT)
         elif _MAY_BE_ROW.match(comment):
             like_rows.append(match)
-        if problem:
-            number = line_number(text, match.start())
-            raise line_error(number, line_at(text, number), problem)
-        return " " + "\n" * match[0].count("\n")
+        return blank(match)
 
-    comments = _REMARKS if from_program else _TYPED
-    bare = (comments if any(mark in text for mark in "/#!%") else _BACKSLASH).sub(blanked, text)
+    comments = _BACKSLASH
+    if any(mark in text for mark in "/#!%"):
+        comments = _REMARKS if from_program else _TYPED
+    bare = comments.sub(blanked, text)
     if like_rows:
         reading.warnings.append(
             f"On line {line_number(text, like_rows[0].start())}, {quoted(like_rows[0][0].strip())} is read as a "
             "comment. If it is a row, start its name with a letter; if not, start the comment with \\."
         )
     return bare.replace("< =", "<=").replace("> =", ">=")
+
+
+def blank(match: re.Match[str]) -> str:
+    """What stands in for a comment, so that lines keep their numbers."""
+    return " " + "\n" * match[0].count("\n")
 
 
 def plain_letters(text: str, from_program: bool = False) -> str:

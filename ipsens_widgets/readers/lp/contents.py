@@ -9,15 +9,17 @@ from numpy.typing import NDArray
 
 from ipsens_widgets.errors import ModelError
 from ipsens_widgets.model import INFINITE, Model
-from ipsens_widgets.model.arrays import Floats
+from ipsens_widgets.model.arrays import Floats, first_true
 from ipsens_widgets.model.names import listed, quoted, suggestion
 from ipsens_widgets.readers.lp.expressions import Stream, Sum
-from ipsens_widgets.readers.lp.spelling import misspellings
+from ipsens_widgets.readers.lp.misspelt_names import misspellings
 from ipsens_widgets.readers.lp.statements import Comparison
 from ipsens_widgets.readers.lp.tokens import Lexer
-from ipsens_widgets.readers.reading import Reading, Rows, part_of
+from ipsens_widgets.readers.reading import Reading
+from ipsens_widgets.readers.rows import Rows, dense, limit_to_binary, part_of, summed
 
 _MOST_WARNINGS = 5
+_MISTYPED_NUMBER = re.compile(r"[OolI\d.]+")  # such as l0 for 10
 
 
 class Place(NamedTuple):
@@ -50,8 +52,8 @@ class Contents:
         self.declared: dict[int, Place] = {}  # where each variable last had a bound or a type
         self.types: dict[str, dict[int, Place]] = {"integer": {}, "binary": {}, "semicontinuous": {}}
         self.has_ordered_sets = False
-        self.lone_on_right: list[tuple[Comparison, Place]] = []
-        self.negative_rows: dict[int, Place] = {}
+        self.lone_on_right: list[tuple[Comparison, Place]] = []  # rows such as x <= 4 hours
+        self.negative_rows: dict[int, Place] = {}  # rows such as x >= -2, by their variable
 
     def warn(self, place: Place, doubt: str) -> None:
         if len(self.reading.warnings) < _MOST_WARNINGS:
@@ -86,14 +88,14 @@ class Contents:
 
     def found_ordered_set(self, line: int) -> None:
         if not self.has_ordered_sets:
-            self.reading.found_discrete("special ordered sets", line=line)
+            self.reading.found_ordered_sets(line=line)
         self.has_ordered_sets = True
 
     def add_row(self, stream: Stream, row: Comparison) -> None:
         lower, upper = limits_of(stream, row)
         lower = -math.inf if lower is None else lower
         upper = math.inf if upper is None else upper
-        self.rows.add_range(row.label, row.columns, row.values, lower, upper, row.sense == ">=")
+        self.rows.add_range(row.label or "", row.columns, row.values, lower, upper, rhs_is_lower=row.sense == ">=")
         if row.lone_right:
             self.lone_on_right.append((row, Place(stream, row.start)))
         elif len(row.columns) == 1 and row.values[0] == 1 and (-INFINITE < lower < 0 or upper <= 0):
@@ -111,10 +113,10 @@ class Contents:
             self._check_negative_rows()
             self.reading.warnings += misspellings(names, uses.tolist(), self.objective.columns)
         lower, upper = self._variable_bounds()
+        self.rows.names = self.reading.row_names(self.rows.names)
         model = self.rows.model(
             names,
-            (self.objective.columns, self.objective.values),
-            self.reading,
+            cost=summed(self.objective.columns, self.objective.values, len(names)),
             lower=lower,
             upper=upper,
             maximize=self.maximize,
@@ -128,17 +130,13 @@ class Contents:
 
     def _variable_bounds(self) -> tuple[Floats, Floats]:
         names = self.lexer.names
-        lower, upper = np.zeros(len(names)), np.full(len(names), np.inf)
-        lower[list(self.lower)] = list(self.lower.values())
-        upper[list(self.upper)] = list(self.upper.values())
-        binary = list(self.types["binary"])
-        lower[binary] = np.maximum(lower[binary], 0)
-        upper[binary] = np.minimum(upper[binary], 1)
+        lower, upper = dense(self.lower, len(names), 0.0), dense(self.upper, len(names), np.inf)
+        limit_to_binary(list(self.types["binary"]), lower, upper)
         integers = self.types["integer"] | self.types["binary"]
         self.reading.found_integers([names[j] for j in integers], _first_line(integers))
         semicontinuous = self.types["semicontinuous"]
         self.reading.relax_semicontinuous(semicontinuous, names, lower, upper, _first_line(semicontinuous))
-        for j in np.flatnonzero(lower > upper)[:1].tolist():
+        if (j := first_true(lower > upper)) is not None:
             origin, remedy = "", "Correct one of them."
             if j not in self.lower:
                 origin, remedy = " by default", f"Write '-inf <= {names[j]} <= {upper[j]:.15g}'."
@@ -150,7 +148,7 @@ class Contents:
 
     def is_surely_a_slip(self, row: Comparison) -> bool:
         """Whether to refuse a row whose right side is a name that stands nowhere else."""
-        return bool(re.fullmatch(r"[OolI\d.]+", self.lexer.names[row.columns[-1]]))
+        return bool(_MISTYPED_NUMBER.fullmatch(self.lexer.names[row.columns[-1]]))
 
     def _is_declared(self, column: int) -> bool:
         return column in self.declared or column in self.lower or column in self.upper
@@ -220,9 +218,11 @@ def bounds_of(stream: Stream, comparison: Comparison) -> tuple[float | None, flo
 
 
 def _divided(limit: float | None, coefficient: float) -> float | None:
-    if limit and abs(limit) >= INFINITE:
+    if not limit:
+        return limit
+    if abs(limit) >= INFINITE:
         limit = math.copysign(math.inf, limit)
-    return limit and limit / coefficient
+    return limit / coefficient
 
 
 def _first_line(places: dict[int, Place]) -> int | None:

@@ -8,13 +8,12 @@ from ipsens_widgets.errors import ModelError
 from ipsens_widgets.model.names import quoted
 from ipsens_widgets.readers import limits
 from ipsens_widgets.readers.lp.sections import Section, misspelt_keyword
-from ipsens_widgets.readers.lp.tokens import NEWLINE, STOP, Lexer, Problem, Token
-from ipsens_widgets.readers.reading import line_error, not_linear
+from ipsens_widgets.readers.lp.tokens import NEWLINE, STOP, Label, Lexer, Problem, Token
+from ipsens_widgets.readers.refusals import SEVERAL_OBJECTIVES, line_error, not_linear
 from ipsens_widgets.readers.text import line_at
 
 SENSES = ("<=", ">=", "=")
 NONLINEAR = not_linear("a quadratic or other nonlinear term")
-SEVERAL_OBJECTIVES = "The model has several objectives. Keep one."
 
 _ENDS_TERM = frozenset(["+", "-", ";", *SENSES])
 _ANOTHER_OBJECTIVE = re.compile(r"(?i) *+(?:max|min)(?:imi[sz]e\b(?: *+\w++ *+=)?| *+:| ++[0-9]| *+$)[^<>=≤≥]*+")
@@ -29,7 +28,8 @@ class Sum:
     constant: float = 0.0
 
     def times(self, factor: float) -> "Sum":
-        return Sum(self.columns, [value * factor for value in self.values], self.constant and self.constant * factor)
+        constant = self.constant * factor if self.constant else 0.0  # 0 times inf would be NaN
+        return Sum(self.columns, [value * factor for value in self.values], constant)
 
     def add(self, other: "Sum") -> None:
         self.columns += other.columns
@@ -94,7 +94,7 @@ class Stream:
             return self.error(not_linear("an indicator constraint"), self.at)
         if token == "#":
             return self.error("# is ambiguous here. For a comment, write \\ or put a space after the #.", self.at)
-        if token == STOP or type(token) is tuple:
+        if token == STOP or type(token) is Label:
             return self.error(f"It stops where {expected} should follow. {remedy}")
         if self.at and self.tokens[self.at - 1] is NEWLINE:
             number = self.line(self.last())
@@ -164,13 +164,13 @@ class Stream:
                 self.at += 1
             elif body or not (type(token) is int or token == "("):
                 return body.times(factor) if body else Sum([], [], factor)
-            elif self._is_tag(start) or self._is_tag(self.at):
+            elif self._may_be_row_number(start) or self._may_be_row_number(self.at):
                 raise self.error(
                     "A whole number in brackets is ambiguous: it may be a factor or the row's number. "
                     "Write * for a product, and name a row as in 'c1: ...'."
                 )
 
-    def _is_tag(self, at: int) -> bool:
+    def _may_be_row_number(self, at: int) -> bool:
         three = self.tokens[at : at + 3]
         return three[0::2] == ["(", ")"] and type(three[1]) is float and three[1].is_integer()
 

@@ -5,19 +5,14 @@ import re
 from ipsens_widgets.errors import ModelError
 from ipsens_widgets.model import Model
 from ipsens_widgets.model.names import listed, quoted
-from ipsens_widgets.readers.lp.comments import ROW, plain_letters
+from ipsens_widgets.readers.lp.comments import ROW, blank, plain_letters
 from ipsens_widgets.readers.lp.contents import Place, bounds_of
-from ipsens_widgets.readers.lp.expressions import SEVERAL_OBJECTIVES
 from ipsens_widgets.readers.lp.lingo_expressions import LingoStatements
-from ipsens_widgets.readers.lp.semicolons import (
-    StatementParser,
-    before_end,
-    blank,
-    could_be_statements,
-)
+from ipsens_widgets.readers.lp.semicolons import StatementParser, before_end, could_be_statements
 from ipsens_widgets.readers.lp.statements import Comparison
-from ipsens_widgets.readers.reading import Reading, line_error
-from ipsens_widgets.readers.text import line_at, line_number
+from ipsens_widgets.readers.reading import Reading
+from ipsens_widgets.readers.refusals import SEVERAL_OBJECTIVES, error_at
+from ipsens_widgets.readers.text import line_number
 
 _COMMENT = re.compile(r"![^;]*+;?")
 _SIGNATURE = re.compile(r"(?im)(?:^|[;:\]])[ \t]*+(?:(?:max|min)\s*+=|@(?:free|bnd|gin|bin|for)\s*+\(|endsets\b)")
@@ -27,6 +22,10 @@ _TITLE = re.compile(r"(?im)(?:^|(?<=;)) *+title\b(?! *+[-+*/<>=]):?([^;\n]*+);?"
 _STARTING_POINT = re.compile(r"(?is)\binit *+:.*?(?:\bendinit\b|\Z)")
 _NOT_SCALAR = re.compile(r"(?i)\b(?:sets *+:|submodel +\w|procedure +\w)|@(?:for|sum|prod|file|ole|odbc|text|solve)\b")
 _TYPES = {"@FREE": "free", "@GIN": "integer", "@BIN": "binary"}
+_ONLY_SCALAR = (
+    "LINGO's sets, submodels and links to files are not read. "
+    "In LINGO, export the model as MPS, or use Generate to write it out row by row."
+)
 
 
 def is_lingo(source: str) -> bool:
@@ -37,27 +36,23 @@ def is_lingo(source: str) -> bool:
 
 
 def read_lingo(source: str, reading: Reading) -> Model:
-    text = _OPENING.sub(blank, _without_comments(plain_letters(source.replace("\t", " ")), reading))
+    text = plain_letters(source.replace("\t", " "))
+    text = _OPENING.sub(blank, _without_comments(text, reading))
     title = _TITLE.search(text)
     text = _STARTING_POINT.sub(blank, _TITLE.sub(blank, text))
     if beyond := _NOT_SCALAR.search(text):
-        number = line_number(text, beyond.start())
-        raise line_error(
-            number,
-            line_at(source, number),
-            "LINGO's sets, submodels and links to files are not read. "
-            "In LINGO, export the model as MPS, or use Generate to write it out row by row.",
-        )
-    text = before_end(re.sub(r"(?i)\bend(data|calc)\b", r"end\1;", text), source, reading)
-    return _Parser(LingoStatements(text, source), reading).read(" ".join(title[1].split()) if title else "")
+        raise error_at(text, beyond.start(), _ONLY_SCALAR, source)
+    text = re.sub(r"(?i)\bend(data|calc)\b", r"end\1;", text)  # which are statements with no semicolon
+    text = before_end(text, source, reading)
+    name = " ".join(title[1].split()) if title else ""
+    return _Parser(LingoStatements(text, source), reading).read(name)
 
 
 def _without_comments(text: str, reading: Reading) -> str:
     """A comment runs to the next semicolon, so one that lacks its own takes the statement after it along."""
     for comment in _COMMENT.finditer(text):
         if not comment[0].endswith(";") and "=" in comment[0].partition("\n")[2]:
-            number = line_number(text, comment.start())
-            raise line_error(number, line_at(text, number), "This comment is never closed. End it with a semicolon.")
+            raise error_at(text, comment.start(), "This comment is never closed. End it with a semicolon.")
         _, line_end, last_line = comment[0].rpartition("\n")
         if line_end and _LIKE_A_STATEMENT.match(last_line.strip()):
             reading.warnings.append(

@@ -7,8 +7,9 @@ from collections.abc import Callable
 from ipsens_widgets.model.names import quoted
 from ipsens_widgets.readers.lp.expressions import NONLINEAR, Sum
 from ipsens_widgets.readers.lp.semicolons import SIGN, Statements
-from ipsens_widgets.readers.lp.tokens import NUMBER, Token
-from ipsens_widgets.readers.reading import not_linear
+from ipsens_widgets.readers.lp.tokens import Token
+from ipsens_widgets.readers.refusals import not_linear
+from ipsens_widgets.readers.text import NUMBER
 
 _FUNCTIONS: dict[str, Callable[[float], float]] = {
     "@ABS": abs,

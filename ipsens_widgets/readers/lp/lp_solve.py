@@ -5,21 +5,16 @@ import re
 
 from ipsens_widgets.model import Model
 from ipsens_widgets.model.names import listed, quoted
-from ipsens_widgets.readers.lp.comments import UNCLOSED, plain_letters
+from ipsens_widgets.readers.lp.comments import UNCLOSED, blank, plain_letters
 from ipsens_widgets.readers.lp.contents import Place, bounds_of
-from ipsens_widgets.readers.lp.expressions import SENSES, SEVERAL_OBJECTIVES, Sum
-from ipsens_widgets.readers.lp.semicolons import (
-    SIGN,
-    StatementParser,
-    Statements,
-    before_end,
-    blank,
-    could_be_statements,
-)
+from ipsens_widgets.readers.lp.expressions import SENSES, Sum
+from ipsens_widgets.readers.lp.semicolons import SIGN, StatementParser, Statements, before_end, could_be_statements
 from ipsens_widgets.readers.lp.statements import Comparison
-from ipsens_widgets.readers.lp.tokens import COMMA_NUMBER, NUMBER, Token
-from ipsens_widgets.readers.reading import Reading, filled_names, line_error
-from ipsens_widgets.readers.text import line_at, line_number
+from ipsens_widgets.readers.lp.tokens import COMMA_NUMBER, Label, Token
+from ipsens_widgets.readers.reading import Reading
+from ipsens_widgets.readers.refusals import SEVERAL_OBJECTIVES, error_at
+from ipsens_widgets.readers.rows import filled_names
+from ipsens_widgets.readers.text import NUMBER
 
 _COMMENT = re.compile(r"/\*(?s:.*?)(?:\*/|\Z)|//[^\n]*")
 _SENSE = r"(?i:(?:max|min)(?:imi[sz]e)?)"
@@ -55,8 +50,7 @@ def is_lp_solve(source: str) -> bool:
 def read_lp_solve(source: str, reading: Reading) -> Model:
     def blanked(comment: re.Match[str]) -> str:
         if comment[0].startswith("/*") and not comment[0].endswith("*/"):
-            number = line_number(text, comment.start())
-            raise line_error(number, line_at(source, number), UNCLOSED)
+            raise error_at(text, comment.start(), UNCLOSED, source)
         return blank(comment)
 
     text = plain_letters(source.replace("\t", " "))
@@ -110,7 +104,7 @@ class _Parser(StatementParser):
                 self._read_statement(start)
         for row in self.comparisons:
             self.add_row(stream, row)
-        self.rows.names = list(filled_names(self.rows.names, "R"))
+        self.rows.names = filled_names(self.rows.names, "R")
         self._apply_declarations()
         self._check_doubts()
         return self.model("")
@@ -149,7 +143,8 @@ class _Parser(StatementParser):
         """Move past a statement such as ``s1: x:5, y:9 <= 2``, unless it may be a row or a bound."""
         stream = self.stream
         end = stream.tokens.index(";", stream.at)
-        letters = {tuple: "L", int: "V", float: "N"}
+        # A letter for each Label, Variable and Number.
+        letters = {Label: "L", int: "V", float: "N"}
         shape = "".join(letters.get(type(token)) or str(token) for token in stream.tokens[stream.at : end])
         is_set = re.fullmatch(r"L?(?:(?:L-?N|V),?)++(?:<=N(?::N)?)?", shape) and not re.fullmatch("L?V<=N", shape)
         if is_set:

@@ -4,15 +4,16 @@ import re
 
 from ipsens_widgets.model.names import quoted
 from ipsens_widgets.readers.lp.contents import Contents, Place, bounds_of
-from ipsens_widgets.readers.lp.expressions import SENSES, SEVERAL_OBJECTIVES, Stream, Sum
-from ipsens_widgets.readers.lp.regular import regular_bounds, regular_rows
+from ipsens_widgets.readers.lp.expressions import SENSES, Stream, Sum
+from ipsens_widgets.readers.lp.fast_path import regular_bounds, regular_rows
 from ipsens_widgets.readers.lp.sections import Section, misspelt_keyword
 from ipsens_widgets.readers.lp.statements import Comparison, Declaration, statements
-from ipsens_widgets.readers.lp.tokens import NEWLINE, NUMBER, STOP, Lexer
-from ipsens_widgets.readers.reading import Reading, line_error, not_linear
-from ipsens_widgets.readers.text import line_at
+from ipsens_widgets.readers.lp.tokens import NEWLINE, STOP, Label, Lexer
+from ipsens_widgets.readers.reading import Reading
+from ipsens_widgets.readers.refusals import SEVERAL_OBJECTIVES, error_on_line, line_error, not_linear
+from ipsens_widgets.readers.text import NUMBER
 
-REGULAR_SIZE = 20_000
+FAST_PATH_SIZE = 20_000  # characters in a section
 LISTS = ("integer", "binary", "semicontinuous", "free")
 
 _RELATION = re.compile("[<>=≤≥]")
@@ -39,7 +40,7 @@ class Parser(Contents):
                 raise line_error(section.line, section.keyword, not_linear(f"a {quoted(section.keyword)} section"))
         elif section.kind == "sos":
             self._read_ordered_sets(section)
-        elif section.kind != "cuts" and not self._read_regular(section):  # cuts only help a search for integers
+        elif section.kind != "cuts" and not self._read_by_fast_path(section):  # cuts only help a search for integers
             stream = Stream(section, self.lexer, self.source)
             if section.kind in ("max", "min"):
                 self._read_objective(stream)
@@ -60,14 +61,14 @@ class Parser(Contents):
     def _read_ordered_sets(self, section: Section) -> None:
         if relation := _RELATION.search(section.body):
             number = section.line_of(relation.start())
-            raise line_error(number, line_at(self.source, number), "It is among the ordered sets. Move it above SOS.")
+            raise error_on_line(self.source, number, "It is among the ordered sets. Move it above SOS.")
         if section.body.strip():
             self.found_ordered_set(section.line)
 
-    def _read_regular(self, section: Section) -> bool:
-        """Whether the quick way served. Short sections, which people type, get the general parser's extra checks."""
+    def _read_by_fast_path(self, section: Section) -> bool:
+        """Whether the fast path served. Short sections, which people type, get the general parser's extra checks."""
         body = section.body
-        if len(body) < REGULAR_SIZE:
+        if len(body) < FAST_PATH_SIZE:
             return False
         if section.kind == "rows" and (rows := regular_rows(body, self.lexer)):
             self.rows.extend(*rows)
@@ -86,7 +87,7 @@ class Parser(Contents):
     def _read_objective(self, stream: Stream) -> None:
         if stream.section.body.lstrip().lower().startswith("multi-objective"):
             raise stream.error(SEVERAL_OBJECTIVES)
-        if type(stream.peek()) is tuple:
+        if type(stream.peek()) is Label:
             stream.at += 1
         self.skip_objective_name(stream)
         if stream.peek() != STOP:
@@ -94,11 +95,11 @@ class Parser(Contents):
         if stream.peek() in (";", ","):
             stream.at += 1
         token = stream.peek()
-        if type(token) is tuple and (problem := misspelt_keyword(token[0])):
+        if type(token) is Label and (problem := misspelt_keyword(token.name)):
             raise stream.error(problem, stream.at)
-        if type(token) is tuple and not any(later in SENSES for later in stream.tokens[stream.at :]):
+        if type(token) is Label and not any(later in SENSES for later in stream.tokens[stream.at :]):
             raise stream.error(SEVERAL_OBJECTIVES, stream.at)
-        if type(token) is tuple or token in SENSES:
+        if type(token) is Label or token in SENSES:
             raise stream.error(
                 "This row is inside the objective. Write Subject To on a line before the first row.", stream.at
             )
@@ -122,15 +123,15 @@ class Parser(Contents):
             elif self._is_xpress_set(statement):
                 self.found_ordered_set(stream.line(statement.start))
             elif are_bounds or statement.is_list:
-                self._bound(stream, statement)
+                self._read_bound(stream, statement)
             else:
-                self._row(stream, statement)
+                self._read_row(stream, statement)
 
     def _is_xpress_set(self, row: Comparison) -> bool:
         """Xpress writes an ordered set as ``1 x + 2 y = S1``, and no program puts a variable on the right."""
         return self.lexer.from_program and row.lone_right and self.lexer.names[row.columns[-1]] in ("S1", "S2")
 
-    def _bound(self, stream: Stream, bound: Comparison) -> None:
+    def _read_bound(self, stream: Stream, bound: Comparison) -> None:
         if not (bound.is_list or (len(bound.columns) == 1 and bound.values[0] > 0)):
             raise stream.error(
                 "A bound compares one variable with a number. Move this row above Bounds, under Subject To.",
@@ -140,7 +141,7 @@ class Parser(Contents):
         for column in bound.columns:
             self.set_bounds(column, lower, upper, Place(stream, bound.start))
 
-    def _row(self, stream: Stream, row: Comparison) -> None:
+    def _read_row(self, stream: Stream, row: Comparison) -> None:
         if row.label is not None:
             if len(row.columns) == 1 and row.label.lower() == "bounds":
                 raise stream.error(

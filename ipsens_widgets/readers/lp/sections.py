@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from ipsens_widgets.errors import ModelError
 from ipsens_widgets.model.names import quoted
-from ipsens_widgets.readers.reading import Reading, line_error
+from ipsens_widgets.readers.reading import Reading
+from ipsens_widgets.readers.refusals import line_error
 from ipsens_widgets.readers.text import lines_of
 
 _SPELLINGS = {
@@ -64,7 +65,8 @@ def misspelt_keyword(line: str) -> str:
     word = line.strip(" :")
     if not re.fullmatch(r"[A-Za-z. ]{2,20}", word):
         return ""
-    for near in difflib.get_close_matches(word.title(), _USUAL_KEYWORDS, 1, cutoff=0.7):
+    if matches := difflib.get_close_matches(word.title(), _USUAL_KEYWORDS, 1, cutoff=0.7):
+        near = matches[0]
         if near == word.title():
             return f"{near} is out of place. The order is Maximize or Minimize, Subject To, Bounds and End."
         return f"{quoted(word)} is not a keyword. Did you mean {quoted(near)}?"
@@ -74,6 +76,17 @@ def misspelt_keyword(line: str) -> str:
 def sections_of(text: str, reading: Reading) -> list[Section]:
     """The objective, whose kind is "max" or "min", and then the other sections in order."""
     text = "\n" + text  # so that the line ends before a place count its line number
+    headings = _headings(text, reading)
+    ends = [heading.start for heading in headings[1:]] + [len(text)]
+    sections, line, counted = [], 0, 0
+    for heading, end in zip(headings, ends, strict=True):
+        line += text.count("\n", counted, heading.start)
+        counted = heading.start
+        sections.append(Section(heading.kind, heading.keyword, line, text[heading.body_start : end]))
+    return sections
+
+
+def _headings(text: str, reading: Reading) -> list[_Heading]:
     objective = OBJECTIVE.search(text)
     rows = _ROWS_ALONE.search(text)
     if objective and rows and rows.start() < objective.start():
@@ -93,13 +106,7 @@ def sections_of(text: str, reading: Reading) -> list[Section]:
         follows_sign = text[max(match.start() - 80, 0) : match.start()].rstrip().endswith((" +", " -"))
         if not follows_sign:
             headings.append(_Heading(kind, match[kind], match.start(kind), match.end()))
-    sections, line, counted = [], 0, 0
-    ends = [heading.start for heading in headings[1:]] + [len(text)]
-    for heading, end in zip(headings, ends, strict=True):
-        line += text.count("\n", counted, heading.start)
-        counted = heading.start
-        sections.append(Section(heading.kind, heading.keyword, line, text[heading.body_start : end]))
-    return sections
+    return headings
 
 
 def _check_title(title: str, reading: Reading) -> None:
@@ -109,8 +116,9 @@ def _check_title(title: str, reading: Reading) -> None:
     for number, line in written:
         if PART_OF_MODEL.search(line):
             raise line_error(number, line, "It comes before Maximize or Minimize. Move it, or start it with \\.")
+    number, line = written[0]
     reading.warnings.append(
-        f"The text before the objective, from {quoted(written[0][1].strip())} on line {written[0][0]}, is taken as a "
+        f"The text before the objective, from {quoted(line.strip())} on line {number}, is taken as a "
         "title and ignored. Start such lines with \\ to make them comments."
     )
 

@@ -9,10 +9,11 @@ from ipsens_widgets.readers.lp.contents import Contents, Place
 from ipsens_widgets.readers.lp.expressions import SENSES, Stream, Sum
 from ipsens_widgets.readers.lp.sections import PART_OF_MODEL, SUBJECT_TO
 from ipsens_widgets.readers.lp.statements import Comparison, compared, ranged
-from ipsens_widgets.readers.lp.tokens import RELATIONS, STOP, Lexer, Token, plain_signs
+from ipsens_widgets.readers.lp.tokens import STOP, Label, Lexer, Token, plain_signs
 from ipsens_widgets.readers.lp.typing_slips import check_typing
-from ipsens_widgets.readers.reading import Reading, line_error
-from ipsens_widgets.readers.text import last_line, line_at, line_number, lines_of
+from ipsens_widgets.readers.reading import Reading
+from ipsens_widgets.readers.refusals import error_on_line
+from ipsens_widgets.readers.text import RELATIONS, last_line, line_number, lines_of
 
 SIGN = r"(?P<sign>[<>=]=|=[<>]|\S)"
 
@@ -30,11 +31,6 @@ def could_be_statements(text: str) -> bool:
     return not (_HEADING.search(text) or (_HEADING_OR_NAME.search(text) and _END.search(text)))
 
 
-def blank(match: re.Match[str]) -> str:
-    """What stands in for a comment, so that lines keep their numbers."""
-    return " " + "\n" * match[0].count("\n")
-
-
 def before_end(text: str, source: str, reading: Reading) -> str:
     """The statements up to END, which may be left out, and may stand for the last semicolon."""
     end = _END.search(text)
@@ -49,7 +45,7 @@ def before_end(text: str, source: str, reading: Reading) -> str:
     first = line_number(text, end.end())
     for number, line in enumerate(lines_of(rest), first):
         if "@" in line or PART_OF_MODEL.search(line):
-            raise line_error(number, line_at(source, number), "It comes after END. Move it above END.")
+            raise error_on_line(source, number, "It comes after END. Move it above END.")
     if rest.strip():
         reading.warnings.append(f"The text after END, which is on line {first}, is ignored. Make it a comment.")
     statements = text[: end.start()].rstrip()
@@ -118,10 +114,10 @@ class Statements(Stream):
         self.at += 1
 
     def label(self) -> str | None:
-        if type(token := self.peek()) is not tuple:
+        if type(token := self.peek()) is not Label:
             return None
         self.at += 1
-        return str(token[0])
+        return str(token.name)
 
     def side(self) -> Sum:
         """The objective, or what stands on one side of a relation."""

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ipsens_widgets.readers.lp.expressions import SENSES, Stream, Sum
-from ipsens_widgets.readers.lp.tokens import NEWLINE, STOP
+from ipsens_widgets.readers.lp.tokens import NEWLINE, STOP, Label
 
 _DECLARATIONS = {"free": "free", "urs": "free", "unrestricted": "free", "integer": "integer", "binary": "binary"}
 _MIRRORED = {"<=": ">=", ">=": "<=", "=": "="}
@@ -42,8 +42,8 @@ def statements(stream: Stream) -> Iterator[Comparison | Declaration]:
     }
     while (token := stream.peek()) != STOP:
         start, label = stream.at, None
-        if type(token) is tuple:
-            label = token[0]
+        if type(token) is Label:
+            label = token.name
             stream.at += 1
             token = stream.peek()
         after = tokens[stream.at + 1] if type(token) is int else None
@@ -54,7 +54,7 @@ def statements(stream: Stream) -> Iterator[Comparison | Declaration]:
         if tokens[stream.at] is not NEWLINE:
             if tokens[stream.at] in (";", ","):
                 stream.at += 1
-            elif type(tokens[stream.at]) is not tuple:
+            elif type(tokens[stream.at]) is not Label:
                 raise stream.unexpected("the end of the line", "Write one row or bound on each line.")
 
 
@@ -121,7 +121,7 @@ def _continue_right_side(stream: Stream, right: Sum, sense: str, label: str | No
     tokens = stream.tokens
     if tokens[at := stream.after_line_ends(stream.at)] in ("+", "-"):
         ahead = at
-        while tokens[ahead] not in SENSES and tokens[ahead] != STOP and type(tokens[ahead]) is not tuple:
+        while tokens[ahead] not in SENSES and tokens[ahead] != STOP and type(tokens[ahead]) is not Label:
             ahead += 1
         if tokens[ahead] in SENSES and not any(type(token) is int for token in tokens[at:ahead]):
             return  # a new row with its number first

@@ -1,4 +1,4 @@
-"""LP text as tokens: a float is a number, an int a variable's position, a tuple a row's name, and a str the rest.
+"""LP text as tokens: a float is a number, an int a variable's position, a Label a row's name, and a str the rest.
 
 People leave spaces out (``3x-y<=4``), while programs put them everywhere and allow almost anything in a name
 (``3 a-b <= 4``). So a word from a person is divided at its operators, and a word from a program is kept whole.
@@ -8,26 +8,23 @@ import math
 import re
 import unicodedata
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from ipsens_widgets.model.names import quoted
-from ipsens_widgets.readers.text import lines_of
+from ipsens_widgets.readers.text import NUMBER, RELATIONS, TYPESET_RELATIONS, lines_of
 
 Token = Any
 
 NEWLINE, STOP = "\n", ""
-RELATIONS = {"<=": "<=", "=<": "<=", "<": "<=", ">=": ">=", "=>": ">=", ">": ">=", "=": "=", "==": "="}
 
 _SYMBOLS = str.maketrans(
-    dict.fromkeys("≤≦⩽", "<=")
-    | dict.fromkeys("≥≧⩾", ">=")
+    TYPESET_RELATIONS
     | dict.fromkeys("−–—‐‑‒﹣", "-")
     | dict.fromkeys("×·⋅∙∗", "*")
     | dict.fromkeys("÷⁄∕", "/")
     | {"∞": "inf", "²": "^2", "³": "^3"}
 )
 _FRACTION = re.compile("([0-9]{0,20})([¼-¾⅐-⅞])")
-NUMBER = r"(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?"
 COMMA_NUMBER = r"[0-9]++(?:\.[0-9]*+)?,[0-9][0-9.,]*+"
 _LETTER = r"""[\w.#$%&?@`'"{}|~°’\u0300-\u1fff]|!(?!=)|,(?=[0-9])|/(?=[^\W\d])"""
 _INDEX = r"\((?:[^()+*^<>=]|\([^()+*^<>=]*+\))*+\)|\[(?:[^\[\]]|\[[^\[\]]*+\])*+\]"
@@ -50,6 +47,10 @@ _NUMBERED_LABEL = re.compile(r" *+(?:\((?=[0-9]++\) ))?([\w.#&]++)\)")
 _SPACED_INDEX = re.compile(r"(?<=\w)[\[(][\w'\"]++(?:, *+[\w'\"]++)++[\])]")
 
 
+class Label(NamedTuple):
+    name: str
+
+
 class Problem(str):
     """A token that cannot be read; its text is the cause and the remedy."""
 
@@ -66,14 +67,14 @@ class Lexer(dict[str, tuple[Token, ...]]):
     def tokens(self, body: str, kind: str) -> list[Token]:
         """The tokens of a section, with NEWLINE after each line and STOP at the end."""
         allows_lindo_label = kind in ("rows", "max", "min") and not self.from_program
-        first, second = (_WRITTEN_LABEL, _LABEL) if self.from_program else (_LABEL, _GLUED_LABEL)
+        usual, other = (_WRITTEN_LABEL, _LABEL) if self.from_program else (_LABEL, _GLUED_LABEL)
         tokens: list[Token] = []
         for line in lines_of(self.spaced(body)):
-            label = first.match(line) or second.match(line) if ":" in line else None
+            label = (usual.match(line) or other.match(line)) if ":" in line else None
             if allows_lindo_label and not label and ")" in line:
                 label = _NUMBERED_LABEL.match(line)
             if label:
-                tokens.append((label[1].strip(),))
+                tokens.append(Label(label[1].strip()))
                 line = line[label.end() :]
             for word in line.split():
                 tokens += self[word]
@@ -95,13 +96,14 @@ class Lexer(dict[str, tuple[Token, ...]]):
             self.names.append(name)
         return column
 
-    def mark(self) -> tuple[int, int]:
+    def sizes(self) -> tuple[int, int]:
+        """How many words and variables are known, for `forget_since`."""
         return len(self), len(self.names)
 
-    def forget_since(self, mark: tuple[int, int]) -> None:
-        while len(self) > mark[0]:
+    def forget_since(self, word_count: int, variable_count: int) -> None:
+        while len(self) > word_count:
             self.popitem()
-        while len(self.names) > mark[1]:
+        while len(self.names) > variable_count:
             del self.variables[self.names.pop()]
 
     def __missing__(self, word: str) -> tuple[Token, ...]:
@@ -122,7 +124,7 @@ class Lexer(dict[str, tuple[Token, ...]]):
         if kind == "number":
             return float(text)
         if kind == "label":
-            return (text,)
+            return Label(text)
         if kind == "comma":
             return Problem(
                 f"{quoted(text)} is ambiguous, as a comma may mark decimals or thousands. "
@@ -136,6 +138,7 @@ class Lexer(dict[str, tuple[Token, ...]]):
         return RELATIONS.get(text, text)
 
     def _written_pieces(self, word: str) -> list[tuple[str, str]]:
+        """As `_pieces`, for a word that a program wrote, which is most likely one name."""
         if word[0] in "+-":
             return [("sign", word[0]), *_pieces(word[1:])]
         pieces = _pieces(word)
@@ -187,8 +190,9 @@ def _pieces(word: str) -> list[tuple[str, str]]:
     """A typed word's numbers, names, signs and row names, each with its kind."""
     pieces: list[tuple[str, str]] = []
     for match in _PIECE.finditer(plain_signs(word)):
-        if match[0] == ":" and pieces and pieces[-1][0] == "name":
-            pieces[-1] = ("label", pieces[-1][1])
+        last_kind, last_text = pieces[-1] if pieces else ("", "")
+        if match[0] == ":" and last_kind == "name":
+            pieces[-1] = ("label", last_text)
         else:
             pieces.append((str(match.lastgroup), match[0]))
     return pieces

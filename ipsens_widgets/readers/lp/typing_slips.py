@@ -6,8 +6,8 @@ import unicodedata
 from ipsens_widgets.errors import ModelError
 from ipsens_widgets.model.names import listed, quoted
 from ipsens_widgets.readers.lp.tokens import Lexer
-from ipsens_widgets.readers.reading import Reading, line_error, not_linear
-from ipsens_widgets.readers.text import line_at, line_number
+from ipsens_widgets.readers.reading import Reading
+from ipsens_widgets.readers.refusals import error_at, not_linear
 
 _FUNCTION = re.compile(r"(?i:abs|sqrt|log|log2|log10|ln|exp|sin|cos|tan|max|min|pow|sum|floor|ceil|round)\((.*)\)")
 _EXPONENT = re.compile(r"(?<![\w.])[0-9.]++([eE][0-9]++)")
@@ -19,8 +19,7 @@ def check_typing(text: str, source: str, lexer: Lexer, reading: Reading) -> None
     names = lexer.variables
 
     def refusal(at: int, problem: str) -> ModelError:
-        number = line_number(text, max(at, 0))
-        return line_error(number, line_at(source, number), problem)
+        return error_at(text, max(at, 0), problem, source)
 
     for name in names:
         if name[-1] in ".!?" and name[:-1] in names:

@@ -7,8 +7,9 @@ from ipsens_widgets.errors import ModelError
 from ipsens_widgets.model import Model
 from ipsens_widgets.readers.mps.layout import NOT_LINEAR, SPLITTERS, Section, sections_of
 from ipsens_widgets.readers.mps.parser import Misfit, Parser
-from ipsens_widgets.readers.reading import Reading, line_error, not_linear
-from ipsens_widgets.readers.text import last_line, line_at, line_number
+from ipsens_widgets.readers.reading import Reading
+from ipsens_widgets.readers.refusals import error_on_line, line_error, not_linear
+from ipsens_widgets.readers.text import last_line, line_number
 
 
 def read_mps(text: str, reading: Reading) -> Model:
@@ -22,7 +23,7 @@ def read_mps(text: str, reading: Reading) -> Model:
     except Misfit as misfit:
         if misfit.line == last_line(text):
             _check_end(text, sections)
-        raise line_error(misfit.line, line_at(text, misfit.line), misfit.problem) from None
+        raise error_on_line(text, misfit.line, misfit.problem) from None
     _check_end(text, sections)
     if parser.maximize is None and reading.maximize is None:
         _check_unstated_sense(text, reading)

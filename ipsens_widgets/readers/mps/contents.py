@@ -10,6 +10,7 @@ from ipsens_widgets.model import INFINITE, Model
 from ipsens_widgets.model.arrays import Floats
 from ipsens_widgets.model.names import listed, quoted
 from ipsens_widgets.readers.reading import Reading
+from ipsens_widgets.readers.rows import dense
 
 
 class ObjectiveName(NamedTuple):
@@ -31,13 +32,13 @@ class Contents:
         self.columns: dict[str, int] = {}
         self.entry_rows, self.entry_columns, self.entry_lines = array("i"), array("i"), array("i")
         self.entry_values = array("d")
-        self.sides: dict[str, dict[int, float]] = {"RHS": {}, "RANGES": {}}
+        self.sides: dict[str, dict[int, float]] = {"RHS": {}, "RANGES": {}}  # values by row
         self.lower: dict[int, float] = {}
         self.upper: dict[int, float] = {}
         self.integers: dict[int, int] = {}  # column -> line
         self.semicontinuous: dict[int, int] = {}
         self.sos_line = 0
-        self.sets: dict[str, dict[str, int]] = {"RHS": {}, "RANGES": {}, "BOUNDS": {}}
+        self.sets: dict[str, dict[str, int]] = {"RHS": {}, "RANGES": {}, "BOUNDS": {}}  # first lines by name
 
     def model(self, reading: Reading) -> Model:
         kinds = np.array(self.kinds, dtype=str)
@@ -46,8 +47,8 @@ class Contents:
         # The first N row is the objective; later ones constrain nothing.
         objective = [self.rows[self.objective.row]] if self.objective else np.flatnonzero(kinds == "N")[:1].tolist()
         kept = np.flatnonzero(np.isin(kinds, ("L", "G", "E")))
-        rhs = _dense(self.sides["RHS"], len(kinds), 0.0)
-        row_lower, row_upper = _row_limits(kinds, rhs, _dense(self.sides["RANGES"], len(kinds), np.nan))
+        rhs = dense(self.sides["RHS"], len(kinds), 0.0)
+        row_lower, row_upper = _row_limits(kinds, rhs, dense(self.sides["RANGES"], len(kinds), np.nan))
         lower, upper = self._variable_bounds(reading)
         for keyword, sets in self.sets.items():
             if len(sets) > 1:
@@ -74,7 +75,7 @@ class Contents:
 
     def _variable_bounds(self, reading: Reading) -> tuple[Floats, Floats]:
         names = list(self.columns)
-        lower, upper = _dense(self.lower, len(names), 0.0), _dense(self.upper, len(names), np.inf)
+        lower, upper = dense(self.lower, len(names), 0.0), dense(self.upper, len(names), np.inf)
         if negative := [j for j, value in self.upper.items() if value < 0 and j not in self.lower]:
             lower[negative] = -np.inf
             reading.warnings.append(
@@ -92,7 +93,7 @@ class Contents:
             self.semicontinuous, names, lower, upper, min(self.semicontinuous.values(), default=0)
         )
         if self.sos_line:
-            reading.found_discrete("special ordered sets", line=self.sos_line)
+            reading.found_ordered_sets(line=self.sos_line)
         return lower, upper
 
 
@@ -104,9 +105,3 @@ def _row_limits(kinds: np.ndarray, rhs: Floats, ranges: Floats) -> tuple[Floats,
         lower = np.where(downwards, np.where(width >= INFINITE, -np.inf, rhs - width), rhs)
         upper = np.where(downwards, rhs, np.where(width >= INFINITE, np.inf, rhs + width))
     return lower, upper
-
-
-def _dense(values: dict[int, float], size: int, default: float) -> Floats:
-    dense = np.full(size, default)
-    dense[list(values)] = list(values.values())
-    return dense

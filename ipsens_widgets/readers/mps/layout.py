@@ -46,10 +46,8 @@ def sections_of(text: str) -> list[Section]:
     in_data = False
     for match in _HEADER.finditer("\n" + text):
         keyword, argument = match[1].upper(), match[2].strip()
-        takes_argument = keyword in NOT_LINEAR or keyword.startswith("OBJ") or not match[0][1].isspace()
-        is_word = len(argument.split(None, 1)) == 1 and not _NUMBER.fullmatch(argument)
-        is_lazy_level = keyword == "LAZYCONS" and argument.isdigit()
-        if argument and in_data and not (keyword == "CSECTION" or is_lazy_level or (takes_argument and is_word)):
+        is_indented = match[0][1].isspace()
+        if argument and in_data and not _is_header_with(keyword, argument, is_indented):
             continue
         in_data |= keyword == "ROWS"
         last = sections[-1]
@@ -57,6 +55,14 @@ def sections_of(text: str) -> list[Section]:
         line = last.line + text.count("\n", last.start, match.start())
         sections.append(Section(keyword, argument, line, match.end() - 1, len(text)))
     return sections
+
+
+def _is_header_with(keyword: str, argument: str, is_indented: bool) -> bool:
+    """Whether a keyword with more on its line starts a section, where it might be a name in a line of data."""
+    if keyword == "CSECTION" or (keyword == "LAZYCONS" and argument.isdigit()):
+        return True
+    takes_argument = keyword in NOT_LINEAR or keyword.startswith("OBJ") or not is_indented
+    return takes_argument and len(argument.split(None, 1)) == 1 and not _NUMBER.fullmatch(argument)
 
 
 def split_fixed(line: str) -> list[str]:

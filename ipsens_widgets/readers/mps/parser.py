@@ -3,20 +3,47 @@
 import math
 import re
 from collections.abc import Iterator
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from ipsens_widgets.model import INFINITE
+from ipsens_widgets.model.arrays import first_true
 from ipsens_widgets.model.names import quoted, suggestion
 from ipsens_widgets.readers.mps.contents import Contents, ObjectiveName
 from ipsens_widgets.readers.mps.layout import SECTIONS, Section, Splitter
-from ipsens_widgets.readers.reading import line_error
+from ipsens_widgets.readers.refusals import SEVERAL_OBJECTIVES, line_error
 from ipsens_widgets.readers.text import lines_of
 
 Lines = Iterator[tuple[int, list[str]]]
 
-_VALUED_BOUNDS = {"UP", "LO", "FX", "LI", "UI", "SC", "SI"}
-_BARE_BOUNDS = {"FR", "MI", "PL", "BV"}
+
+class _BoundType(NamedTuple):
+    """What a line of BOUNDS sets each bound to: a fixed value, the line's own number, or with None nothing."""
+
+    lower: float | Literal["number"] | None = None
+    upper: float | Literal["number"] | None = None
+    is_integer: bool = False
+    is_semicontinuous: bool = False
+
+    @property
+    def takes_number(self) -> bool:
+        return "number" in (self.lower, self.upper)
+
+
+_BOUND_TYPES = {
+    "LO": _BoundType(lower="number"),
+    "UP": _BoundType(upper="number"),
+    "FX": _BoundType("number", "number"),
+    "FR": _BoundType(-math.inf, math.inf),
+    "MI": _BoundType(lower=-math.inf),
+    "PL": _BoundType(upper=math.inf),
+    "BV": _BoundType(0.0, 1.0, is_integer=True),
+    "LI": _BoundType(lower="number", is_integer=True),
+    "UI": _BoundType(upper="number", is_integer=True),
+    "SC": _BoundType(upper="number", is_semicontinuous=True),
+    "SI": _BoundType(upper="number", is_integer=True, is_semicontinuous=True),
+}
 _SENSE = re.compile(r"(MAX|MIN)(IMI[SZ]E|IMUM)?", re.IGNORECASE)
 
 
@@ -42,7 +69,7 @@ class Parser(Contents):
                 break
             if keyword in ("", "NAME"):
                 self.name = section.argument
-                self._read_nothing(lines, titles_allowed=not keyword)
+                self._require_empty(lines, titles_allowed=not keyword)
             elif keyword.startswith("OBJ"):
                 self._read_objective_setting(section)
             elif keyword in ("ROWS", "LAZYCONS", "USERCUTS"):
@@ -69,7 +96,7 @@ class Parser(Contents):
             if (fields := split(line)) and line[0] != "*" and fields[0] != "*":
                 yield number, fields
 
-    def _read_nothing(self, lines: Lines, titles_allowed: bool) -> None:
+    def _require_empty(self, lines: Lines, titles_allowed: bool) -> None:
         for number, fields in lines:
             if not titles_allowed or re.search(r"(?i)\b(obj|max)", " ".join(fields)):
                 raise _wrong_shape(number, fields[:1], "a section")
@@ -78,21 +105,23 @@ class Parser(Contents):
         words = [(section.line, section.argument)] if section.argument else []
         words += [(number, " ".join(fields)) for number, fields in self._lines(section)]
         if len(words) != 1:
-            raise Misfit(words[1][0] if words else section.line, f"{section.keyword} takes one word. Give it one.")
+            number, _ = words[1] if words else (section.line, "")
+            raise Misfit(number, f"{section.keyword} takes one word. Give it one.")
+        [(number, word)] = words
         if section.keyword == "OBJNAME":
-            self.objective = ObjectiveName(*words[0])
-        elif sense := _SENSE.fullmatch(words[0][1]):
+            self.objective = ObjectiveName(number, word)
+        elif sense := _SENSE.fullmatch(word):
             self.maximize = sense[1].upper() == "MAX"
         else:
-            raise Misfit(words[0][0], "This is not a sense. Write MAX or MIN.")
+            raise Misfit(number, "This is not a sense. Write MAX or MIN.")
 
     def _read_rows(self, lines: Lines, are_cuts: bool) -> None:
         for number, fields in lines:
             if len(fields) > 2 and fields[2].startswith("$"):
                 del fields[2:]
             kind = fields[0].upper()
-            if kind == "N" and len(fields) == 6:
-                raise line_error(number, " ".join(fields), "The model has several objectives. Keep one.")
+            if kind == "N" and len(fields) == 6:  # with Gurobi's priority, weight and two tolerances
+                raise line_error(number, " ".join(fields), SEVERAL_OBJECTIVES)
             if len(fields) != 2 or kind not in ("N", "L", "G", "E"):
                 raise _wrong_shape(number, fields, "a row's type (N, L, G or E) and its name")
             if fields[1] in self.rows:
@@ -162,48 +191,50 @@ class Parser(Contents):
                 fields = self._without_comment(fields)
             if not 2 <= len(fields) <= 5:
                 raise _wrong_shape(number, fields, "a set's name, then one or two pairs of a row and a number")
-            first = len(fields) % 2
-            counts = self._in_first_set(number, keyword, fields[0] if first else "")
+            first = len(fields) % 2  # where the pairs start, as the set's name may be left out
+            is_used = self._in_first_set(number, keyword, fields[0] if first else "")
             if len(fields) == 2 and fields[1] in self.rows and fields[0] not in self.rows:
                 raise Misfit(number, f"Row {quoted(fields[1])} has no number after it. Add one.")
             for k in range(first, len(fields), 2):
                 if fields[k] not in self.rows:
                     raise self._unknown(number, fields[k], "row")
                 value = _number(number, fields[k + 1])
-                if counts and values.setdefault(self.rows[fields[k]], value) != value:
+                if is_used and values.setdefault(self.rows[fields[k]], value) != value:
                     raise Misfit(number, f"Row {quoted(fields[k])} already has another {keyword} value. Keep one.")
 
     def _read_bounds(self, lines: Lines) -> None:
         for number, fields in lines:
             if len(fields) > 3 and fields[-1][:1] not in "-0123456789":
                 fields = self._without_comment(fields)
-            kind, size = fields[0].upper(), len(fields)
-            if size < 2 or size > 4 or (kind not in _VALUED_BOUNDS and kind not in _BARE_BOUNDS):
+            code = fields[0].upper()
+            if not 2 <= len(fields) <= 4 or code not in _BOUND_TYPES:
                 raise _wrong_shape(number, fields, "a type such as UP, LO, FX or FR, a set, a variable and a number")
-            # The set's name may be left out, and so may the number where the type needs none.
-            has_set = size == 4
-            if size == 3:
-                clues = (fields[1] not in self.columns, fields[2] in self.columns)
-                has_set = any(clues) if kind in _BARE_BOUNDS else all(clues)
-            name = fields[2 if has_set else 1]
+            kind = _BOUND_TYPES[code]
+            set_name, name, *rest = fields[1:] if self._names_a_set(fields, kind) else ["", *fields[1:]]
             if name not in self.columns:
                 raise self._unknown(number, name, "variable")
-            value = _number(number, fields[-1]) if size == 3 + has_set else math.inf
-            if size < 3 + has_set and kind in _VALUED_BOUNDS and kind != "SC":
-                raise Misfit(number, f"The {kind} bound of {quoted(name)} has no number. Add one.")
-            if self._in_first_set(number, "BOUNDS", fields[1] if has_set else ""):
-                self._bound(number, kind, name, value)
+            value = _number(number, rest[0]) if rest else math.inf
+            if not rest and kind.takes_number and code != "SC":
+                raise Misfit(number, f"The {code} bound of {quoted(name)} has no number. Add one.")
+            if self._in_first_set(number, "BOUNDS", set_name):
+                self._apply_bound(number, kind, name, value)
 
-    def _bound(self, number: int, kind: str, name: str, value: float) -> None:
+    def _names_a_set(self, fields: list[str], kind: _BoundType) -> bool:
+        """A bound's set may be left out, and so may the number where its type needs none."""
+        if len(fields) != 3:
+            return len(fields) == 4
+        _, first, second = fields
+        clues = (first not in self.columns, second in self.columns)
+        return all(clues) if kind.takes_number else any(clues)
+
+    def _apply_bound(self, number: int, kind: _BoundType, name: str, value: float) -> None:
         column = self.columns[name]
-        lower, upper = (0.0, 1.0) if kind == "BV" else (-math.inf, math.inf) if kind in _BARE_BOUNDS else (value, value)
-        if kind in ("LO", "LI", "FX", "FR", "MI", "BV"):
-            self._set(self.lower, number, name, lower)
-        if kind not in ("LO", "LI", "MI"):
-            self._set(self.upper, number, name, upper)
-        if kind in ("LI", "UI", "BV", "SI"):
+        for side, bound in ((self.lower, kind.lower), (self.upper, kind.upper)):
+            if bound is not None:
+                self._set(side, number, name, value if bound == "number" else bound)
+        if kind.is_integer:
             self.integers.setdefault(column, number)
-        if kind in ("SC", "SI"):
+        if kind.is_semicontinuous:
             self.semicontinuous[column] = number
         if self.lower.get(column, -math.inf) > self.upper.get(column, math.inf):
             raise Misfit(number, f"The lower bound of {quoted(name)} is above its upper bound. Correct one of them.")
@@ -221,7 +252,7 @@ class Parser(Contents):
         return Misfit(number, f"{section} has no {noun} named {quoted(name)}.{near} Correct the name, or add it there.")
 
     def _check_entries(self) -> None:
-        for k in np.flatnonzero(~np.isfinite(np.asarray(self.entry_values)))[:1]:
+        if (k := first_true(~np.isfinite(np.asarray(self.entry_values)))) is not None:
             raise Misfit(self.entry_lines[k], "A coefficient is infinite or NaN. Give a finite number.")
         places = np.asarray(self.entry_columns, dtype=np.int64) * len(self.rows) + np.asarray(self.entry_rows)
         order = np.argsort(places, kind="stable")

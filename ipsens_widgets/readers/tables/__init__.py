@@ -7,13 +7,15 @@ import numpy as np
 from scipy import sparse
 
 from ipsens_widgets.model import Model
-from ipsens_widgets.model.arrays import Floats
+from ipsens_widgets.model.arrays import Floats, first_true
 from ipsens_widgets.model.names import quoted
-from ipsens_widgets.readers.reading import Reading, filled_names
-from ipsens_widgets.readers.tables import words
+from ipsens_widgets.readers.reading import Reading
+from ipsens_widgets.readers.rows import filled_names, limit_to_binary
+from ipsens_widgets.readers.tables import keywords
 from ipsens_widgets.readers.tables.grid import Ambiguous, Grid
 from ipsens_widgets.readers.tables.layout import Layout, layout_of
 from ipsens_widgets.readers.tables.roles import Roles, roles_of
+from ipsens_widgets.readers.tables.totals import at_solution, ends_with_totals
 
 _CONTINUOUS = {"", "0", "no", "n", "false", "c", "continuous", "real", "-"}
 _INTEGER = {"1", "yes", "y", "true", "x", "i", "int", "integer"}
@@ -37,35 +39,36 @@ def read_table(grid: Grid, reading: Reading, name: str = "") -> Model:
 def table_in(grid: Grid, reading: Reading, name: str = "") -> Table:
     layout = layout_of(grid)
     roles = roles_of(grid, layout, reading)
-    total = layout.variables.pop() if _ends_with_totals(grid, layout, roles) else None
+    totals = layout.variables.pop() if ends_with_totals(grid, layout, roles) else None
     _check_beyond(grid, layout, roles)
     columns, rows = layout.variables, roles.constraints
     for j in columns:
         if grid.is_blank(layout.header, j):
             raise grid.error(layout.header, j, "This column has numbers but no name. Write its variable's name.")
     names = _distinct(grid, [(layout.header, j) for j in columns], "variable")
-    lower, upper = _bounds(grid, layout, roles, names, reading)
-    row_lower, row_upper, by_lower = np.array([_limits(grid, layout, i) for i in rows]).reshape(-1, 3).T
+    lower, upper = _bounds(grid, layout, roles, names)
+    reading.found_integers([names[k] for k in _read_types(grid, layout, roles, lower, upper)])
+    row_lower, row_upper, rhs_is_lower = np.array([_limits(grid, layout, i) for i in rows]).reshape(-1, 3).T
     model = Model(
         A=_matrix(grid, rows, columns),
-        cost=_coefficients(grid, [roles.single["objective"]], columns)[0],
+        cost=_coefficients(grid, [roles.row_of["objective"]], columns)[0],
         lower=lower,
         upper=upper,
         row_lower=row_lower,
         row_upper=row_upper,
-        rhs_is_lower=by_lower != 0,
+        rhs_is_lower=rhs_is_lower != 0,
         row_names=_row_names(grid, layout, rows),
         variable_names=names,
         maximize=roles.maximize,
-        constant=_constant(grid, layout, roles, reading, has_totals=total is not None),
+        constant=_constant(grid, layout, roles, reading, has_totals=totals is not None),
         name=name,
     )
-    return Table(model, layout, roles, total)
+    return Table(model, layout, roles, totals)
 
 
 def _number(grid: Grid, i: int, j: int, blank: float) -> float:
     text = grid.texts[i].get(j)
-    if text is None or words.DASH.fullmatch(text):
+    if text is None or keywords.DASH.fullmatch(text):
         return blank if math.isnan(value := float(grid.numbers[i, j])) else value
     if isinstance(text, Ambiguous):
         problem = "It is ambiguous whether its mark is for decimals or thousands. Write it as 1234, or as 1.2340."
@@ -80,9 +83,10 @@ def _coefficients(grid: Grid, rows: list[int], columns: list[int]) -> Floats:
     wanted = set(columns)
     for i in rows:
         for j in sorted(wanted.intersection(grid.texts[i])):
-            _number(grid, i, j, 0)
+            _number(grid, i, j, 0)  # which refuses any text but a dash
     block = grid.numbers[np.ix_(rows, columns)]
-    for i, j in np.argwhere(np.isinf(block))[:1].tolist():
+    if (place := first_true(np.isinf(block).ravel())) is not None:
+        i, j = divmod(place, len(columns))
         raise grid.error(rows[i], columns[j], "A coefficient cannot be infinite. Write a finite number.")
     block[np.isnan(block)] = 0
     return block
@@ -120,7 +124,7 @@ def _row_names(grid: Grid, layout: Layout, rows: list[int]) -> list[str]:
 def _limits(grid: Grid, layout: Layout, i: int) -> tuple[float, float, bool]:
     """A row's lower and upper limit, and whether it was stated by the lower."""
     assert layout.rhs is not None  # a layout with constraints has one
-    sense = words.relation(grid.texts[i][layout.sense])
+    sense = keywords.relation(grid.texts[i][layout.sense])
     if grid.is_blank(i, layout.rhs):
         raise grid.error(i, layout.rhs, "The row has no right-hand side. Write one, even if it is 0.")
     rhs = _number(grid, i, layout.rhs, 0)
@@ -135,76 +139,48 @@ def _limits(grid: Grid, layout: Layout, i: int) -> tuple[float, float, bool]:
     return lower, upper, sense == ">="
 
 
-def _bounds(grid: Grid, layout: Layout, roles: Roles, names: list[str], reading: Reading) -> tuple[Floats, Floats]:
+def _bounds(grid: Grid, layout: Layout, roles: Roles, names: list[str]) -> tuple[Floats, Floats]:
     columns = layout.variables
     lower, upper = np.zeros(len(columns)), np.full(len(columns), np.inf)
     for role, side, absent in (("lower", lower, -np.inf), ("upper", upper, np.inf)):
-        if (i := roles.single.get(role)) is None:
+        if (i := roles.row_of.get(role)) is None:
             continue
         if layout.rhs is not None and not math.isnan(grid.numbers[i, layout.rhs]):
             raise grid.error(
                 i, layout.rhs, "A row of bounds has no right-hand side. Clear it, or give the row a sense."
             )
-        for k, j in enumerate(columns):
-            side[k] = absent if words.NO_BOUND.fullmatch(grid.word(i, j)) else _number(grid, i, j, side[k])
-    for k in np.flatnonzero((lower > upper) | (lower == np.inf) | (upper == -np.inf))[:1].tolist():
+        for position, j in enumerate(columns):
+            is_absent = keywords.NO_BOUND.fullmatch(grid.word(i, j))
+            side[position] = absent if is_absent else _number(grid, i, j, blank=side[position])
+    if (k := first_true((lower > upper) | (lower == np.inf) | (upper == -np.inf))) is not None:
         raise grid.error(
-            roles.single["lower" if lower[k] == np.inf or "upper" not in roles.single else "upper"],
+            roles.row_of["lower" if lower[k] == np.inf or "upper" not in roles.row_of else "upper"],
             columns[k],
             f"No value of {quoted(names[k])} lies between its lower bound, {lower[k]:.15g}, and its upper bound, "
             f"{upper[k]:.15g}. Correct one of them; a blank lower bound is 0.",
         )
-    if (i := roles.single.get("integrality")) is not None:
-        marks = [grid.text(i, j).lower() for j in columns]
-        are_binary = any(grid.word(i, j).startswith("bin") for j in layout.labels)
-        for k, mark in enumerate(marks):
-            if mark not in _CONTINUOUS | _INTEGER | _BINARY:
-                raise grid.error(i, columns[k], "This is not a variable's type. Write continuous, integer or binary.")
-            if mark in _BINARY or (are_binary and mark in _INTEGER):
-                lower[k], upper[k] = max(lower[k], 0), min(upper[k], 1)
-        reading.found_integers([name for name, mark in zip(names, marks, strict=True) if mark not in _CONTINUOUS])
     return lower, upper
 
 
-def _at_solution(grid: Grid, roles: Roles, rows: list[int], columns: list[int]) -> Floats:
-    """What SUMPRODUCT gives for these rows, with the sheet's row of values or else with zeros."""
-    if "solution" not in roles.single:
-        return np.zeros(len(rows))
-    with np.errstate(all="ignore"):
-        values = np.nan_to_num(grid.numbers[roles.single["solution"], columns])
-        return np.nan_to_num(grid.numbers[np.ix_(rows, columns)]) @ values
-
-
-def _ends_with_totals(grid: Grid, layout: Layout, roles: Roles) -> bool:
-    """Whether the column before the senses is Solver's column of left-hand sides, and so no variable."""
-    *others, last = layout.variables
-    own_rows = [roles.single[role] for role in ("lower", "upper", "solution") if role in roles.single]
-    if not others or last > layout.sense or any(not math.isnan(grid.numbers[i, last]) for i in own_rows):
-        return False
-    title, rows = grid.word(layout.header, last), roles.constraints
-    if words.LHS.fullmatch(title) or (rows and all("sumproduct" in grid.word(i, last) for i in rows)):
-        return True
-    totals = np.nan_to_num(grid.numbers[rows, last])
-    with np.errstate(all="ignore"):
-        # A sheet shows, and so a CSV file holds, rounded values.
-        adds_up = np.allclose(totals, _at_solution(grid, roles, rows, others), rtol=0.01, atol=0.01 * totals.any())
-    is_titled = bool(words.TOTAL.fullmatch(title))
-    if is_titled and not adds_up:
-        raise grid.error(
-            layout.header,
-            last,
-            "It is ambiguous whether this column is a variable or the rows' totals. "
-            "Head it LHS if it is totals, or give it a lower bound if it is a variable.",
-        )
-    has_cost = bool(np.nan_to_num(grid.numbers[roles.single["objective"], last]))
-    is_evident = "solution" in roles.single and bool(totals.any())
-    return adds_up and (is_titled or is_evident or (grid.is_blank(layout.header, last) and not has_cost))
+def _read_types(grid: Grid, layout: Layout, roles: Roles, lower: Floats, upper: Floats) -> list[int]:
+    """The positions of the integer variables. The bounds of binary ones are narrowed in place."""
+    i = roles.row_of.get("integrality")
+    if i is None:
+        return []
+    marks = [grid.text(i, j).lower() for j in layout.variables]
+    for j, mark in zip(layout.variables, marks, strict=True):
+        if mark not in _CONTINUOUS | _INTEGER | _BINARY:
+            raise grid.error(i, j, "This is not a variable's type. Write continuous, integer or binary.")
+    is_row_of_binaries = any(grid.word(i, j).startswith("bin") for j in layout.labels)
+    integers = [k for k, mark in enumerate(marks) if mark not in _CONTINUOUS]
+    limit_to_binary([k for k in integers if is_row_of_binaries or marks[k] in _BINARY], lower, upper)
+    return integers
 
 
 def _check_beyond(grid: Grid, layout: Layout, roles: Roles) -> None:
     for j in layout.beyond:
-        if not words.RESULT.fullmatch(grid.word(layout.header, j)):
-            for i in [*roles.constraints, roles.single["objective"]]:
+        if not keywords.RESULT.fullmatch(grid.word(layout.header, j)):
+            for i in [*roles.constraints, roles.row_of["objective"]]:
                 if not math.isnan(grid.numbers[i, j]):
                     raise grid.error(
                         i,
@@ -215,28 +191,29 @@ def _check_beyond(grid: Grid, layout: Layout, roles: Roles) -> None:
 
 
 def _constant(grid: Grid, layout: Layout, roles: Roles, reading: Reading, has_totals: bool) -> float:
-    constant, objective = 0.0, roles.single["objective"]
-    if (i := roles.single.get("constant")) is not None:
+    constant, objective = 0.0, roles.row_of["objective"]
+    if (i := roles.row_of.get("constant")) is not None:
         cells = [j for j in [*layout.variables, layout.rhs] if j is not None and not grid.is_blank(i, j)]
         if len(cells) > 1:
             raise grid.error(i, cells[1], "The constant's row holds one number. Keep one, or give the row a sense.")
         constant = sum(_number(grid, i, j, 0) for j in cells)
+    # A number beside the costs is either the objective's value or its constant.
     value = 0.0 if layout.rhs is None else float(np.nan_to_num(grid.numbers[objective, layout.rhs]))
-    if value and layout.rhs is not None:
-        if "solution" in roles.single and math.isclose(
-            value, _at_solution(grid, roles, [objective], layout.variables)[0] + constant, rel_tol=0.01
-        ):
-            return constant
-        if i is not None or has_totals or "solution" in roles.single:
-            raise grid.error(
-                objective,
-                layout.rhs,
-                "It is ambiguous whether this is the objective's value or its constant. "
-                "Clear it, and put any constant in a row named constant.",
-            )
-        reading.warnings.append(
-            f"The {value:.15g} in {grid.address(objective, layout.rhs)} is added to the objective as a constant. "
-            "If it is the objective's value, clear it; if not, move it to a row named constant."
+    if not value or layout.rhs is None:
+        return constant
+    has_solution = "solution" in roles.row_of
+    at_plan = at_solution(grid, roles, [objective], layout.variables)[0] + constant
+    if has_solution and math.isclose(value, at_plan, rel_tol=0.01):
+        return constant
+    if "constant" in roles.row_of or has_totals or has_solution:
+        raise grid.error(
+            objective,
+            layout.rhs,
+            "It is ambiguous whether this is the objective's value or its constant. "
+            "Clear it, and put any constant in a row named constant.",
         )
-        return value
-    return constant
+    reading.warnings.append(
+        f"The {value:.15g} in {grid.address(objective, layout.rhs)} is added to the objective as a constant. "
+        "If it is the objective's value, clear it; if not, move it to a row named constant."
+    )
+    return value

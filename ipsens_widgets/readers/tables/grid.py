@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from functools import lru_cache
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,10 +16,13 @@ from ipsens_widgets.errors import ModelError
 from ipsens_widgets.model.arrays import Floats
 from ipsens_widgets.model.model import MAX_TABLE_CELLS
 from ipsens_widgets.model.names import quoted
-from ipsens_widgets.readers.tables import words
+from ipsens_widgets.readers.tables import keywords
 
 _MONEY = r"(?:[$€£¥₹]|R\$|USD|EUR|GBP|CHF)?"
-_AMOUNT = re.compile(rf"([-+(]?){_MONEY}(-?)([0-9.,]{{1,400}}+)([eE][-+]?[0-9]++)?(%?){_MONEY}([-)]?)")
+_AMOUNT = re.compile(
+    rf"(?P<before>[-+(]?){_MONEY}(?P<minus>-?)(?P<digits>[0-9.,]{{1,400}}+)(?P<exponent>(?:[eE][-+]?[0-9]++)?)"
+    rf"(?P<percent>%?){_MONEY}(?P<after>[-)]?)"
+)
 _GROUPED = re.compile(r"(?<=[0-9])[ '’](?=[0-9]{3}(?![0-9]))")
 _DIGITS = {
     ".": re.compile(r"(?:[0-9]*|[1-9][0-9]{0,2}(?:,[0-9]{3})+|[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3})(?:\.[0-9]*)?"),
@@ -27,11 +30,18 @@ _DIGITS = {
 }
 _PLAIN_SIGNS = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)} | str.maketrans("−–", "--")
 _INFINITY = re.compile(r"([-+]?)(?:inf|infinity|∞)", re.IGNORECASE)
-_KEPT_READINGS = 2**16
+_CACHED_CELLS = 2**16
 
 
 class Ambiguous(str):
     """A cell such as ``1,234`` in a table that does not show which mark is its decimal point."""
+
+
+class _Parsed(NamedTuple):
+    """A cell's text as a number. With neither field it is no number."""
+
+    value: float | None  # when it is beyond doubt
+    by_mark: dict[str, float]  # under each decimal mark that fits, when the mark matters
 
 
 @dataclass
@@ -77,14 +87,14 @@ def cell_name(i: int, j: int) -> str:
     return f"{letters}{i + 1}"
 
 
-class Cells:
+class GridBuilder:
     """Sorts cells into numbers and texts. The decimal mark is settled by the table as a whole."""
 
     def __init__(self, rows: int, columns: int) -> None:
         check_cells(rows, columns)
         self.numbers = np.full((rows, columns), np.nan)
         self.texts: list[dict[int, str]] = [{} for _ in range(rows)]
-        self._readings = lru_cache(maxsize=_KEPT_READINGS)(_readings)
+        self._parsed = lru_cache(maxsize=_CACHED_CELLS)(_parsed)
         self._marks: dict[tuple[int, str], int] = {}  # for each row and decimal mark, the last cell to show it
         self._undecided = array("q")  # the places of cells such as 1.234, counted row by row
 
@@ -97,12 +107,12 @@ class Cells:
                 except (OverflowError, ValueError):
                     cell = "a number out of range"
             cell = "" if cell is None else str(cell)
-        readings = self._readings(cell)
-        if "" in readings:
-            self.numbers[i, j] = readings[""]
-            if len(readings) > 1:
-                self._marks[i, "." if "." in readings else ","] = j
-        elif readings:
+        value, by_mark = self._parsed(cell)
+        if value is not None:
+            self.numbers[i, j] = value
+            for mark in by_mark:
+                self._marks[i, mark] = j
+        elif by_mark:
             self._undecided.append(i * self.numbers.shape[1] + j)
         elif text := cell.strip():
             self.texts[i][j] = text
@@ -113,9 +123,10 @@ class Cells:
         for place in self._undecided:
             i, j = divmod(place, self.numbers.shape[1])
             cell = str(raw(i, j))
-            mark = next(iter(marks)) if len(marks) == 1 else "." if point_is_usual and not marks and "." in cell else ""
-            if mark:
-                self.numbers[i, j] = self._readings(cell)[mark]
+            if len(marks) == 1:
+                self.numbers[i, j] = self._parsed(cell).by_mark[min(marks)]
+            elif point_is_usual and not marks and "." in cell:
+                self.numbers[i, j] = self._parsed(cell).by_mark["."]
             else:
                 self.texts[i][j] = Ambiguous(cell)
         return Grid(self.numbers, self.texts, raw, address)
@@ -123,27 +134,41 @@ class Cells:
     def _is_data(self, i: int, j: int) -> bool:
         """Whether the cell is surely no name or title, where 1,2 or 3.1 says nothing about the decimal mark."""
         texts = self.texts[i]
-        has_sense = any(words.relation(text) or words.DIRECTION.fullmatch(text.lower()) for text in texts.values())
+        has_sense = any(
+            keywords.relation(text) or keywords.DIRECTION.fullmatch(text.lower()) for text in texts.values()
+        )
         return has_sense and (min(texts) < j or not np.isnan(self.numbers[i, :j]).all())
 
 
-def _readings(cell: str) -> dict[str, float]:
-    """The cell's value under each decimal mark that fits it, and under "" when that leaves no doubt."""
+def _parsed(cell: str) -> _Parsed:
     text = " ".join(cell[:1000].translate(_PLAIN_SIGNS).split())
     text = _GROUPED.sub("", text)
     if infinity := _INFINITY.fullmatch(text):
-        return {"": float(infinity[1] + "inf")}
+        return _Parsed(float(infinity[1] + "inf"), {})
     if fraction := re.fullmatch(r"(-?[0-9]{1,15})/([1-9][0-9]{0,14})", text):
-        return {"": int(fraction[1]) / int(fraction[2])}
-    match = _AMOUNT.fullmatch(re.sub(r"(?<![0-9.,]) | (?![0-9.,])", "", text))
-    if not match or not match[3].strip(".,") or (match[1] == "(") != (match[6] == ")"):
+        return _Parsed(int(fraction[1]) / int(fraction[2]), {})
+    amount = _AMOUNT.fullmatch(re.sub(r"(?<![0-9.,]) | (?![0-9.,])", "", text))
+    if not amount:
+        return _Parsed(None, {})
+    by_mark = _values_by_mark(amount)
+    if len(by_mark) == 1:
+        return _Parsed(next(iter(by_mark.values())), by_mark)
+    # A number with an exponent has no thousands separator.
+    if by_mark and (by_mark["."] == by_mark[","] or amount["exponent"]):
+        return _Parsed(by_mark["," if "," in amount["digits"] else "."], {})
+    return _Parsed(None, by_mark)
+
+
+def _values_by_mark(amount: re.Match[str]) -> dict[str, float]:
+    """Accountants write -3 as (3) or 3-."""
+    minuses = (amount["before"] in ("-", "(")) + (amount["minus"] == "-") + (amount["after"] == "-")
+    is_balanced = (amount["before"] == "(") == (amount["after"] == ")")
+    if minuses > 1 or not is_balanced or not amount["digits"].strip(".,"):
         return {}
-    minuses = (match[1] in ("-", "(")) + (match[2] == "-") + (match[6] == "-")
+    sign, divisor = (-1 if minuses else 1), (100 if amount["percent"] else 1)
     values = {}
-    for mark, pattern in _DIGITS.items():
-        if minuses <= 1 and pattern.fullmatch(match[3]):
-            digits = match[3].replace("," if mark == "." else ".", "").replace(",", ".")
-            values[mark] = (-1) ** minuses * float(digits + (match[4] or "")) / (100 if match[5] else 1)
-    if len(values) == 2 and (values["."] == values[","] or match[4]):
-        return {"": values["," if "," in match[3] else "."]}
-    return values | {"": next(iter(values.values()))} if len(values) == 1 else values
+    for mark, separator in ((".", ","), (",", ".")):
+        if _DIGITS[mark].fullmatch(amount["digits"]):
+            digits = amount["digits"].replace(separator, "").replace(mark, ".")
+            values[mark] = sign * float(digits + amount["exponent"]) / divisor
+    return values

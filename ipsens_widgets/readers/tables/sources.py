@@ -10,8 +10,8 @@ import numpy as np
 
 from ipsens_widgets.errors import ModelError
 from ipsens_widgets.progress import checkpoint
-from ipsens_widgets.readers.tables.grid import Cells, Grid, cell_name, check_cells
-from ipsens_widgets.readers.tables.words import SENSE_SYMBOL, SENSE_WORD
+from ipsens_widgets.readers.tables.grid import Grid, GridBuilder, cell_name, check_cells
+from ipsens_widgets.readers.tables.keywords import SENSE_SYMBOL, SENSE_WORD
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,14 +27,11 @@ def frame_grid(frame: "pd.DataFrame") -> Grid:
     series = [index.get_level_values(k) for k in range(index.nlevels if has_names else 0)]
     titles: list[Any] = ["name"] + [None] * (len(series) - 1) if series else []
     lead = len(series)
-    cells = Cells(len(frame) + 1, lead + frame.shape[1])
+    cells = GridBuilder(len(frame) + 1, lead + frame.shape[1])
     series += [column for _, column in frame.items()]
     # pandas makes these labels up when it reads a file with no header, or with a title above it.
     is_numbered = frame.columns.tolist() == list(range(frame.shape[1]))
-    for label in frame.columns:
-        parts = [str(part) for part in (label if isinstance(label, tuple) else (label,))]
-        title = " ".join(part for part in parts if part and not re.match(r"Unnamed: \d|nan$|None$", part))
-        titles.append(None if is_numbered else label if isinstance(label, str) and label in ("nan", "None") else title)
+    titles += [None if is_numbered else _title(label) for label in frame.columns]
     for j, (title, column) in enumerate(zip(titles, series, strict=True)):
         cells.put(0, j, title)
         if column.dtype.kind in "iuf":
@@ -51,10 +48,19 @@ def frame_grid(frame: "pd.DataFrame") -> Grid:
     return cells.grid(lambda i, j: series[j].array[i - 1] if i else titles[j], address, point_is_usual=True)
 
 
+def _title(label: Any) -> str:
+    """A column's label as text, without the parts that pandas puts in for blank cells."""
+    if isinstance(label, str) and label in ("nan", "None"):
+        return label
+    parts = map(str, label if isinstance(label, tuple) else (label,))
+    return " ".join(part for part in parts if part and not re.match(r"Unnamed: \d|nan$|None$", part))
+
+
 def delimiter_of(text: str, symbols_only: bool) -> str | None:
     """The delimiter that most often sets off a cell holding only a sense, or None when the text has no such cell."""
     cell = SENSE_SYMBOL if symbols_only else f"{SENSE_SYMBOL}|{SENSE_WORD}"
-    for part in (text[: text.rfind("\n", 0, _HEAD) + 1], text) if len(text) > _HEAD else (text,):
+    head = text[: text.rfind("\n", 0, _HEAD) + 1] if len(text) > _HEAD else ""
+    for part in (head, text):
         counts = {}
         for mark in _DELIMITERS:
             if mark in part:
@@ -78,7 +84,7 @@ def csv_grid(text: str, delimiter: str) -> Grid:
         except csv.Error as error:
             raise _badly_quoted(i + 1, error) from None
 
-    cells = Cells(len(records), width)
+    cells = GridBuilder(len(records), width)
     for i in range(len(records)):
         checkpoint()
         for j, cell in enumerate(row(i)):
@@ -110,7 +116,8 @@ def _records(text: str, delimiter: str) -> tuple[list[str], int]:
             except csv.Error as error:
                 raise _badly_quoted(len(records), error) from None
             count = len(row)
-        check_cells(len(records), width := max(width, count))
+        width = max(width, count)
+        check_cells(len(records), width)
     return records, width
 
 

@@ -1,7 +1,8 @@
 """Excel workbooks: a Solver or OpenSolver model in any layout, or else a plain table.
 
-From the file upwards: `book` reads the cells, `syntax` parses a formula, `formulas` and `functions` evaluate it, and
-`calculator` follows the chains between cells. `definition` is Solver's dialog, which `program` turns into rows.
+From the file upwards: `book` reads the cells, `syntax` parses a formula, `evaluation` and `functions` evaluate it, and
+`calculator` follows the chains between cells. `definition` is Solver's dialog, which `program` turns into rows and
+`labels` names. `solver_sheet` and `table_sheet` give the model.
 """
 
 from ipsens_widgets.errors import ModelError, SeveralModelsError
@@ -10,8 +11,8 @@ from ipsens_widgets.model.names import listed, quoted, suggestion
 from ipsens_widgets.readers.reading import Reading
 from ipsens_widgets.readers.workbooks.book import Workbook
 from ipsens_widgets.readers.workbooks.definition import has_definition, is_left_over
-from ipsens_widgets.readers.workbooks.plain import has_table, read_plain_sheet
-from ipsens_widgets.readers.workbooks.solver import read_solver_model
+from ipsens_widgets.readers.workbooks.solver_sheet import read_solver_sheet
+from ipsens_widgets.readers.workbooks.table_sheet import has_table, read_table_sheet
 
 _LISTED_SHEETS = 12
 
@@ -20,7 +21,7 @@ def read_workbook(data: bytes, reading: Reading) -> Model:
     reading.is_workbook = True
     book = Workbook(data)
     sheet = _only_sheet(book) if reading.sheet is None else _named_sheet(book, reading.sheet)
-    read = read_solver_model if has_definition(book, sheet) else read_plain_sheet
+    read = read_solver_sheet if has_definition(book, sheet) else read_table_sheet
     return read(book, sheet, reading)
 
 

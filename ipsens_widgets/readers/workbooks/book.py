@@ -19,7 +19,7 @@ from xml.etree.ElementTree import Element, iterparse
 from ipsens_widgets.errors import ModelError
 from ipsens_widgets.progress import checkpoint
 from ipsens_widgets.readers import limits
-from ipsens_widgets.readers.tables.words import RELATIONS
+from ipsens_widgets.readers.tables.keywords import RELATIONS
 from ipsens_widgets.readers.workbooks.cells import Area, Cell, area_of, position_of
 from ipsens_widgets.readers.workbooks.syntax import Literal, Node, parse
 from ipsens_widgets.readers.workbooks.values import ErrorValue, Scalar, Unreadable
@@ -246,6 +246,7 @@ class Workbook:
             sheet.formulas[cell] = formula
 
     def _saved_value(self, kind: str, parts: dict[str, Element]) -> Scalar:
+        """The kinds are n for a number, s a shared string, str a formula's text, d a date, b a truth, e an error."""
         if "is" in parts:
             return _rich_text(parts["is"])
         text = parts["v"].text if "v" in parts else None
@@ -259,7 +260,9 @@ class Workbook:
             from openpyxl.utils.datetime import from_ISO8601, to_excel
 
             return float(to_excel(from_ISO8601(text), self._epoch))
-        return text in _TRUE if kind == "b" else ErrorValue(text) if kind == "e" else _unescaped(text)
+        if kind == "b":
+            return text in _TRUE
+        return ErrorValue(text) if kind == "e" else _unescaped(text)
 
 
 def _formula(element: Element, cell: Cell, shared: dict[str | None, Formula]) -> Formula:

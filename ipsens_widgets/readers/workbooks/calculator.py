@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from ipsens_widgets.errors import ModelError
 from ipsens_widgets.model.names import quoted
@@ -11,7 +11,7 @@ from ipsens_widgets.progress import checkpoint
 from ipsens_widgets.readers import limits
 from ipsens_widgets.readers.workbooks.book import Formula, Workbook
 from ipsens_widgets.readers.workbooks.cells import Area, Cell
-from ipsens_widgets.readers.workbooks.formulas import Evaluation
+from ipsens_widgets.readers.workbooks.evaluation import Evaluation
 from ipsens_widgets.readers.workbooks.references import Result
 from ipsens_widgets.readers.workbooks.values import (
     Array,
@@ -34,6 +34,11 @@ _KEPT_AREAS = 64
 _AGREEMENT = 1e-7
 _STEPS_PER_TERM = 2  # for the memory that a linear expression keeps
 _NO_VALUE = ErrorValue("#N/A")
+
+
+class Evaluated(NamedTuple):
+    result: Result
+    areas: list[Area]  # all that the formula refers to
 
 
 class _TooDeep(Exception):
@@ -63,7 +68,8 @@ class Calculator:
         while True:
             try:
                 while self._in_progress:
-                    self._evaluate(self._in_progress.popitem()[0])
+                    farthest, _ = self._in_progress.popitem()
+                    self._evaluate(farthest)
                 return work()
             except _TooDeep:
                 continue
@@ -73,12 +79,14 @@ class Calculator:
     def result(self, cell: Cell) -> Scalar:
         return self._run(lambda: self.value(cell))
 
-    def typed(self, formula: str, sheet: str) -> tuple[Result, list[Area]]:
-        """The result of a formula that stands in no cell, and the areas that it refers to."""
+    def evaluate_text(self, formula: str, sheet: str) -> Evaluated:
+        """A formula that stands in no cell, such as one in Solver's dialog."""
 
-        def work() -> tuple[Result, list[Area]]:
-            evaluation = Evaluation(self, corner := Cell(sheet, 0, 0), corner)
-            return evaluation.result(self.book.tree(formula), as_arrays=True), list(evaluation.areas)
+        def work() -> Evaluated:
+            corner = Cell(sheet, 0, 0)
+            evaluation = Evaluation(self, corner, corner)
+            result = evaluation.result(self.book.tree(formula), as_arrays=True)
+            return Evaluated(result, list(evaluation.areas))
 
         return self._run(work)
 
@@ -114,10 +122,12 @@ class Calculator:
         """The variables and the cells that are not blank, row by row. A huge area costs no more than its sheet."""
         if area.sheet not in self._filled:
             cells = [*self.book.sheet(area.sheet).saved, *(c for c in self.variables if c.sheet == area.sheet)]
-            height, width = max((c.row for c in cells), default=0) + 1, max((c.column for c in cells), default=0) + 1
+            height = max((cell.row for cell in cells), default=0) + 1
+            width = max((cell.column for cell in cells), default=0) + 1
             self._filled[area.sheet] = {cell: cell for cell in cells}, Area(area.sheet, 0, 0, height, width)
         filled, used = self._filled[area.sheet]
-        rows, columns = area.rows[: max(used.height - area.top, 0)], area.columns[: max(used.width - area.left, 0)]
+        rows = area.rows[: max(used.height - area.top, 0)]
+        columns = area.columns[: max(used.width - area.left, 0)]
         self.spend(min(len(rows) * len(columns), len(filled)) // 2)
         if len(rows) * len(columns) > len(filled):
             return sorted(cell for cell in filled if cell.row in rows and cell.column in columns)
@@ -137,7 +147,8 @@ class Calculator:
     def sources(self, areas: Iterable[Area]) -> list[Cell]:
         """The filled cells that these areas rest on, through any chain of formulas."""
         found: dict[Cell, None] = {}
-        waiting, seen, self._steps = list(areas), set(), 0
+        waiting, seen = list(areas), set()
+        self._steps = 0
         while waiting:
             if (area := waiting.pop()) not in seen:
                 seen.add(area)
@@ -153,30 +164,31 @@ class Calculator:
         changed = Calculator(self.book, [])
         changed.variables, changed._filled, changed._original = self.variables, self._filled, self
         changed.values = self.values | dict(changes)
-        changed.affected, readers = list(changes), self._readers.copy()
+        changed.affected = list(changes)
+        dependents = self._dependents.copy()
         for cell in changed.affected:  # which grows
             for area in self._areas_around.get(cell, ()):
-                for reader in readers.pop(area, ()):
-                    if reader in changed.values:
-                        del changed.values[reader]
-                        changed.affected.append(reader)
+                for dependent in dependents.pop(area, ()):
+                    if dependent in changed.values:
+                        del changed.values[dependent]
+                        changed.affected.append(dependent)
         return changed
 
     @cached_property
-    def _readers(self) -> dict[Area, list[Cell]]:
+    def _dependents(self) -> dict[Area, list[Cell]]:
         """The formulas that refer to each area."""
-        readers: dict[Area, list[Cell]] = {}
+        dependents: dict[Area, list[Cell]] = {}
         for cell, areas in self.references.items():
             for area in areas:
-                readers.setdefault(area, []).append(cell)
-        return readers
+                dependents.setdefault(area, []).append(cell)
+        return dependents
 
     @cached_property
     def _areas_around(self) -> dict[Cell, list[Area]]:
         """The areas that hold each cell, among those that formulas refer to."""
         around: dict[Cell, list[Area]] = {}
         self._steps = 0
-        for area in self._readers:
+        for area in self._dependents:
             for cell in self.filled_cells(area):
                 around.setdefault(cell, []).append(area)
         return around

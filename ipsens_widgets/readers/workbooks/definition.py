@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ipsens_widgets.errors import ModelError
 from ipsens_widgets.model.names import quoted
 from ipsens_widgets.readers import limits
-from ipsens_widgets.readers.reading import not_linear
+from ipsens_widgets.readers.refusals import not_linear
 from ipsens_widgets.readers.workbooks.book import Workbook
 from ipsens_widgets.readers.workbooks.calculator import Calculator
 from ipsens_widgets.readers.workbooks.cells import Area, Cell
@@ -20,7 +20,7 @@ _MAXIMIZE, _MINIMIZE, _TARGET = 1, 2, 3
 _YES = 1  # and 2 is no
 
 
-class Typed(NamedTuple):
+class DialogEntry(NamedTuple):
     """A number or formula typed into the dialog, and which of its values is meant if it gives several."""
 
     formula: str
@@ -30,7 +30,7 @@ class Typed(NamedTuple):
 class Constraint(NamedTuple):
     left: Cell
     sense: str
-    right: Cell | Typed
+    right: Cell | DialogEntry
     block: Area  # the cells that were entered together with this one
 
 
@@ -110,7 +110,7 @@ class _Dialog:
             raise self._error(what, "It is missing. Open Solver, and enter it again.")
         if "#REF!" in entry:
             raise self._error(what, "It refers to cells that were deleted (#REF!). Open Solver, and correct it.")
-        result, mentioned = self._constants.typed(entry, self._sheet)
+        result, mentioned = self._constants.evaluate_text(entry, self._sheet)
         if isinstance(result, Area | Areas) and not set(mentioned) <= set(areas_in(result)):
             self._definition.is_computed = True
         return result
@@ -152,7 +152,7 @@ class _Dialog:
         definition.maximize = goal == _MAXIMIZE if goal in (_MAXIMIZE, _MINIMIZE) else None
         if goal == _TARGET:
             definition.has_target = True
-            definition.constraints.append(Constraint(area.first, "=", Typed(self._entry("val") or "0"), area))
+            definition.constraints.append(Constraint(area.first, "=", DialogEntry(self._entry("val") or "0"), area))
 
     def _read_constraint(self, number: int) -> None:
         blocks = self._areas(f"lhs{number}", f"the left side of constraint {number}")
@@ -178,7 +178,7 @@ class _Dialog:
         else:
             raise self._error(what, "Its relation is none of <=, =, >=, int and bin. Open Solver, and choose one.")
 
-    def _right_sides(self, number: int, what: str, count: int) -> list[Cell | Typed]:
+    def _right_sides(self, number: int, what: str, count: int) -> list[Cell | DialogEntry]:
         result = self._result(f"rhs{number}", f"the right side of {what}")
         formula = self._entry(f"rhs{number}") or ""
         if isinstance(result, Area | Areas):
@@ -187,7 +187,7 @@ class _Dialog:
             size = result.size if isinstance(result, Array) else 1
         if size not in (1, count):
             raise self._error(what, f"Its sides have {count:,} and {size:,} cells. Make them equal, or give one limit.")
-        sides: list[Cell | Typed] = [Typed(formula, place) for place in range(size)]
+        sides: list[Cell | DialogEntry] = [DialogEntry(formula, place) for place in range(size)]
         if isinstance(result, Area | Areas):
             sides = [cell for area in areas_in(result) for cell in area.cells()]
         return sides * (count // size)

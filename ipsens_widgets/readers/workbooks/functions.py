@@ -50,7 +50,8 @@ class Function(NamedTuple):
         required, _, optional = once.partition("|")
         kinds = required + optional + repeated * count
         extra = max(count - len(required + optional), 0)
-        return kinds[:count] if len(required) <= count <= len(kinds) and not extra % (len(repeated) or 1) else None
+        is_whole_groups = not repeated or extra % len(repeated) == 0
+        return kinds[:count] if len(required) <= count <= len(kinds) and is_whole_groups else None
 
 
 def _entries(array: Array) -> list[Scalar]:

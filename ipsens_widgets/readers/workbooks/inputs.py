@@ -12,22 +12,24 @@ from ipsens_widgets.model import Model
 from ipsens_widgets.model.arrays import Floats
 from ipsens_widgets.model.families import Family
 from ipsens_widgets.model.inputs import Inputs, Rates
-from ipsens_widgets.model.names import NameIndex, listed
+from ipsens_widgets.model.names import listed
 from ipsens_widgets.readers.workbooks.book import Workbook
 from ipsens_widgets.readers.workbooks.calculator import Calculator
 from ipsens_widgets.readers.workbooks.cells import Area, Cell
-from ipsens_widgets.readers.workbooks.definition import Constraint, Typed, read_definition
+from ipsens_widgets.readers.workbooks.definition import Constraint, DialogEntry, read_definition
 from ipsens_widgets.readers.workbooks.labels import Labelled, Labels, distinct_names, families, in_its_line, rectangles
 from ipsens_widgets.readers.workbooks.program import Program
 from ipsens_widgets.readers.workbooks.values import Linear, Number, T, times_t
 
 
-class _Found(NamedTuple):
+class _Source(NamedTuple):
+    """The workbook's program, and its inputs' cells, names and families."""
+
     program: Program
     rows: list[Constraint]
     bounds: list[Constraint]
     cells: list[Cell]
-    names: NameIndex
+    names: list[str]
     families: list[Family]
 
 
@@ -45,31 +47,24 @@ class WorkbookInputs(Inputs[Model]):
 
     @cached_property
     def names(self) -> list[str]:  # type: ignore[override]
-        return self._found.names.names
+        return self._source.names
 
     @cached_property
     def values(self) -> Floats:  # type: ignore[override]
-        return np.array([self._found.program.calculator.result(cell) for cell in self._found.cells], dtype=np.float64)
+        return np.array([self._source.program.calculator.result(cell) for cell in self._source.cells], dtype=np.float64)
 
     @cached_property
     def cells(self) -> dict[str, str]:  # type: ignore[override]
-        return {name: cell.address for name, cell in zip(self.names, self._found.cells, strict=True)}
+        return {name: cell.address for name, cell in zip(self.names, self._source.cells, strict=True)}
 
     @cached_property
     def families(self) -> list[Family]:  # type: ignore[override]
-        return self._found.families
+        return self._source.families
 
     def rebuild(self, values: Mapping[str, float]) -> Model:
-        found = self._found
-        positions = found.names.positions(list(values))
-        changes = {found.cells[k]: float(value) for k, value in zip(positions, values.values(), strict=True)}
+        changes = {self._source.cells[k]: value for k, value in self.by_position(values).items()}
         program = self._changed(changes)
-        definition = program.definition
-        if program.split()[1] != found.bounds or (
-            definition.is_computed
-            and definition
-            != read_definition(Calculator(program.calculator.book, []).with_changes(changes), self._sheet)
-        ):
+        if program.split().bounds != self._source.bounds or self._moves_dialog_ranges(changes):
             raise ModelError(
                 f"A change of {listed(list(values))} gives the model another shape, with other rows or variables. "
                 "Change it in Excel instead."
@@ -78,13 +73,12 @@ class WorkbookInputs(Inputs[Model]):
 
     def rates(self, weights: Mapping[str, float]) -> Rates | None:
         """The formulas are evaluated with t as a symbol. That succeeds only where they are straight for every t."""
-        found = self._found
-        if found.program.definition.is_computed:
+        source = self._source
+        if source.program.definition.is_computed:
             return None
-        positions = found.names.positions(list(weights))
         changes = {
-            found.cells[k]: Linear({T: float(weight)}, float(self.values[k]))
-            for k, weight in zip(positions, weights.values(), strict=True)
+            source.cells[k]: Linear({T: weight}, float(self.values[k]))
+            for k, weight in self.by_position(weights).items()
             if weight
         }
         try:
@@ -92,30 +86,40 @@ class WorkbookInputs(Inputs[Model]):
         except ModelError:
             return None
 
+    def _moves_dialog_ranges(self, changes: Mapping[Cell, Number]) -> bool:
+        program = self._source.program
+        if not program.definition.is_computed:
+            return False
+        constants = Calculator(program.calculator.book, []).with_changes(changes)
+        return read_definition(constants, self._sheet) != program.definition
+
     def _changed(self, changes: Mapping[Cell, Number]) -> Program:
-        program = self._found.program
+        program = self._source.program
         return Program(program.calculator.with_changes(changes), program.definition)
 
     def _rates_in(self, program: Program) -> Rates | None:
-        found = self._found
+        source = self._source
         sides: dict[str, dict[int, float]] = {side: {} for side in ("lower", "upper", "row_lower", "row_upper")}
         matrix: dict[tuple[int, int], float] = {}
-        for i in {i for key in (None, *program.calculator.affected) for i in self._constraints_on.get(key, ())}:
-            is_row = i < len(found.rows)
-            constraint = found.rows[i] if is_row else found.bounds[i - len(found.rows)]
+        affected = {i for cell in (None, *program.calculator.affected) for i in self._constraints_on.get(cell, ())}
+        for i in affected:
+            is_row = i < len(source.rows)
+            constraint = source.rows[i] if is_row else source.bounds[i - len(source.rows)]
             terms = program.excess(constraint).terms
             rate = -terms.get(T, 0.0)
             if is_row:
                 matrix |= {(i, times_t(key)): value for key, value in terms.items() if key < T}
-                moved = {"<=": ["row_upper"], ">=": ["row_lower"], "=": ["row_lower", "row_upper"]}[constraint.sense]
-                for side in moved if rate else []:
-                    sides[side][i] = rate
+                if rate and constraint.sense != "<=":
+                    sides["row_lower"][i] = rate
+                if rate and constraint.sense != ">=":
+                    sides["row_upper"][i] = rate
             elif min(terms) < T:
                 return None  # the bound becomes a row
             elif rate:
                 if constraint not in self._sole_bounds:
                     return None  # the tightest of several bounds counts, which is a bend
-                sides["lower" if constraint.sense == ">=" else "upper"][max(terms)] = rate
+                variable = max(terms)  # the keys of the terms in t are negative
+                sides["lower" if constraint.sense == ">=" else "upper"][variable] = rate
         terms = program.objective().terms
         cost = {times_t(key): value for key, value in terms.items() if key < T}
         return Rates(cost=cost, constant=terms.get(T, 0.0), matrix=matrix, **sides)  # type: ignore[arg-type]
@@ -124,32 +128,32 @@ class WorkbookInputs(Inputs[Model]):
     def _constraints_on(self) -> dict[Cell | None, list[int]]:
         """The positions among the rows and then the bounds, by the cells on their sides; None for a typed formula."""
         positions: dict[Cell | None, list[int]] = defaultdict(list)
-        calculator = self._found.program.calculator
-        for i, constraint in enumerate(self._found.rows + self._found.bounds):
+        calculator = self._source.program.calculator
+        for i, constraint in enumerate(self._source.rows + self._source.bounds):
             positions[constraint.left].append(i)
             if isinstance(constraint.right, Cell):
                 positions[constraint.right].append(i)
-            elif calculator.typed(constraint.right.formula, self._sheet)[1]:
+            elif calculator.evaluate_text(constraint.right.formula, self._sheet).areas:
                 positions[None].append(i)
         return positions
 
     @cached_property
     def _sole_bounds(self) -> set[Constraint]:
         by_side = defaultdict(list)
-        for bound in self._found.bounds:
-            if bound.left not in self._found.program.definition.binaries:
+        for bound in self._source.bounds:
+            if bound.left not in self._source.program.definition.binaries:
                 by_side[bound.left, bound.sense].append(bound)
         return {bounds[0] for bounds in by_side.values() if len(bounds) == 1}
 
     @cached_property
-    def _found(self) -> _Found:
+    def _source(self) -> _Source:
         book = Workbook(self._data)
         definition = read_definition(Calculator(book, []), self._sheet)
         calculator = Calculator(book, definition.variables)
         sides = {side for constraint in definition.constraints for side in (constraint.left, constraint.right)}
         areas = [Area(*side) for side in (*sides, definition.objective) if isinstance(side, Cell)]
-        for formula in {side.formula for side in sides if isinstance(side, Typed)}:
-            areas += calculator.typed(formula, self._sheet)[1]
+        for formula in {side.formula for side in sides if isinstance(side, DialogEntry)}:
+            areas += calculator.evaluate_text(formula, self._sheet).areas
         numbers = [
             cell
             for cell in calculator.sources(areas)
@@ -159,13 +163,14 @@ class WorkbookInputs(Inputs[Model]):
         names = distinct_names(labelled)
         program = Program(calculator, definition)
         cells = [item.cell for item in labelled]
-        return _Found(program, *program.split(), cells, NameIndex(names, "input"), families(labelled, names))
+        return _Source(program, *program.split(), cells, names, families(labelled, names))
 
 
 def _labelled(book: Workbook, cells: list[Cell]) -> list[Labelled]:
     """The cells under their defined names, such as ``gas`` or ``price[Chairs]``, and then the rest under labels."""
     labels, rest, labelled = Labels(book), set(cells), []
-    for area, title in sorted(labels.defined_names.items(), key=lambda named: (named[0].size, named[0])):
+    for area in sorted(labels.defined_names, key=lambda area: (area.size, area)):
+        title = labels.defined_names[area]
         inside = area.cells() if area.size < len(rest) else sorted(filter(area.holds, rest))
         if members := [cell for cell in inside if cell in rest]:
             rest.difference_update(members)

@@ -9,6 +9,7 @@ from itertools import pairwise, takewhile
 from typing import NamedTuple
 
 from ipsens_widgets.model.families import Family
+from ipsens_widgets.readers.rows import numbered_repeats
 from ipsens_widgets.readers.workbooks.book import Workbook
 from ipsens_widgets.readers.workbooks.cells import Area, Cell
 from ipsens_widgets.readers.workbooks.references import addressed
@@ -145,28 +146,40 @@ class Labels:
         if is_list and not top.has_heading(block.left, block.top):
             above = {block.left: ""}
         title = self.defined_names.get(block, "")
-        if block.width == 1 or block.height == 1:
-            heading = str(above[block.left] if block.width == 1 else beside[block.top])
-        else:
-            heading = self._corner(block)
-        ends = [beside[rows[0]], beside[rows[-1]]] if block.height > 1 else [above[columns[0]], above[columns[-1]]]
-        span = f"{ends[0]} to {ends[1]}" if _tell_apart(ends) else ""
-        family = title or next(name for name in (heading, span, block.name) if 0 < len(name) <= _LONGEST_BLOCK_NAME)
+        family = title or self._family_name(block, list(beside.values()), list(above.values()))
         labelled = []
         for cell in cells:
             labels = (beside[cell.row], above[cell.column])
-            words = [str(label) for label in sorted(labels, key=lambda label: isinstance(label, int)) if label != ""]
-            if not any(isinstance(label, str) and label for label in labels):
-                words = [title, *words] if title and (words or block.size == 1) else []
             index = tuple(label for label, count in zip(labels, (block.height, block.width), strict=True) if count > 1)
-            labelled.append(Labelled(cell, " ".join(words) or cell.name, block, family, index))
+            labelled.append(Labelled(cell, _name(labels, title, block) or cell.name, block, family, index))
         return labelled
+
+    def _family_name(self, block: Area, beside: list[Label], above: list[Label]) -> str:
+        """The block's heading, or else its first and last labels, or else its address."""
+        if block.width == 1:
+            heading = str(above[0])
+        elif block.height == 1:
+            heading = str(beside[0])
+        else:
+            heading = self._corner(block)
+        along = beside if block.height > 1 else above
+        span = f"{along[0]} to {along[-1]}" if _tell_apart([along[0], along[-1]]) else ""
+        return next(name for name in (heading, span, block.name) if 0 < len(name) <= _LONGEST_BLOCK_NAME)
 
     def _corner(self, block: Area) -> str:
         """The text where a grid's headings meet, or just above that."""
         saved = self._book.sheet(block.sheet).saved
         near = [saved.get(Cell(block.sheet, block.top - up, block.left - 1)) for up in (1, 2)]
         return next((label for text in near if isinstance(text, str) and (label := _as_label(text))), "")
+
+
+def _name(labels: Sequence[Label], title: str, block: Area) -> str:
+    """A cell's texts and then its numbers. Numbers alone are no name, unless the block has a defined name."""
+    texts = [label for label in labels if isinstance(label, str) and label]
+    numbers = [str(label) for label in labels if isinstance(label, int)]
+    if not texts and title and (numbers or block.size == 1):
+        texts = [title]
+    return " ".join(texts + numbers) if texts else ""
 
 
 def distinct_names(labelled: list[Labelled], marks: Sequence[str] = ()) -> list[str]:
@@ -181,15 +194,7 @@ def distinct_names(labelled: list[Labelled], marks: Sequence[str] = ()) -> list[
         for name, suffix in zip(names, suffixes, strict=True):
             kinds[name].add(suffix)
         names = [f"{n} ({suffix})" if len(kinds[n]) > 1 else n for n, suffix in zip(names, suffixes, strict=True)]
-    taken, seen = set(names), Counter[str]()
-    for position, given in enumerate(names):
-        seen[given] += 1
-        if seen[given] > 1:
-            while (name := f"{given} ({seen[given]})") in taken:
-                seen[given] += 1
-            names[position] = name
-            taken.add(name)
-    return names
+    return numbered_repeats(names, "{} ({})")
 
 
 def families(labelled: list[Labelled], names: list[str], marks: Sequence[str] = ()) -> list[Family]:

@@ -34,10 +34,10 @@ class _Matches(NamedTuple):
 
     keys: Array
     places: set[int]  # among its items
-    has_gaps: bool  # whether all the other places do
+    includes_blanks: bool  # whether the places that have no item do too
 
     def holds(self, place: int) -> bool:
-        return place in self.places or (self.has_gaps and place not in self.keys.items)
+        return place in self.places or (self.includes_blanks and place not in self.keys.items)
 
 
 def _groups(keys: Array, kind: type) -> dict[tuple[type, Any], list[int]]:
@@ -100,7 +100,7 @@ def _meeting_all(pairs: tuple[Any, ...], values: Array) -> tuple[list[int], int]
     if any(keys.shape != values.shape for keys in pairs[::2]):
         raise ErrorValue("#VALUE!")
     criteria = [_matches(keys, criterion) for keys, criterion in zip(pairs[::2], pairs[1::2], strict=True)]
-    if narrow := [matches.places for matches in criteria if not matches.has_gaps]:
+    if narrow := [matches.places for matches in criteria if not matches.includes_blanks]:
         candidates, gaps = min(narrow, key=len), 0
     else:
         candidates = set(values.items).union(*(matches.keys.items for matches in criteria))
@@ -214,5 +214,6 @@ def filtered(values: Array, wanted: Array, otherwise: Scalar = None) -> Value:
     for place, value in values.items.items():
         row, column = divmod(place, values.width)
         if (row if by_rows else column) in new_line:
-            items[new_line[row] * width + column if by_rows else row * width + new_line[column]] = value
+            row, column = (new_line[row], column) if by_rows else (row, new_line[column])
+            items[row * width + column] = value
     return Array(height, width, items, values.fill)

@@ -59,7 +59,9 @@ def product(a: Number, b: Number) -> Number:
         if len(b.terms) == 1 and T in b.terms and min(a.terms, default=0) >= 0:
             rate = b.terms[T]
             moving = {times_t(j): rate * coefficient for j, coefficient in a.terms.items()}
-            return total([product(a, b.constant), Linear(moving | {T: rate * a.constant} if a.constant else moving)])
+            if a.constant:
+                moving[T] = rate * a.constant
+            return total([product(a, b.constant), Linear(moving)])
     factor = as_number(b, "a product of two variables") if isinstance(b, Linear) else b
     terms = {j: factor * coefficient for j, coefficient in a.terms.items()} if factor else {}
     return Linear(terms, factor * a.constant)
@@ -108,6 +110,7 @@ _ARITHMETIC: dict[str, Callable[[Number, Number], Number]] = {
     "/": quotient,
     "^": power,
 }
+_BLANKS: dict[type, Scalar] = {str: "", bool: False}  # a blank cell, compared with a value of this type
 
 
 def operate(symbol: str, a: Scalar, b: Scalar) -> Scalar:
@@ -121,6 +124,6 @@ def operate(symbol: str, a: Scalar, b: Scalar) -> Scalar:
         a, b = (0.0 if isinstance(side, Linear) else side for side in (a, b))
     a, b = (as_constant(side, "a test on a variable") for side in (a, b))
     other = a if b is None else b
-    blank = "" if isinstance(other, str) else False if isinstance(other, bool) else 0.0
+    blank = _BLANKS.get(type(other), 0.0)
     keys = [key_of(blank if side is None else side) for side in (a, b)]
     return COMPARISONS[symbol](*[(ORDER_OF_TYPES.index(kind), key) for kind, key in keys])

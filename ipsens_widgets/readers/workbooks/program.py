@@ -1,17 +1,17 @@
 """The linear program that a Solver definition and the sheet's formulas state together."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ipsens_widgets.errors import ModelError
 from ipsens_widgets.model import Model
 from ipsens_widgets.model.names import quoted
-from ipsens_widgets.readers.reading import Rows
+from ipsens_widgets.readers.rows import Rows, dense, limit_to_binary
 from ipsens_widgets.readers.workbooks.calculator import Calculator
 from ipsens_widgets.readers.workbooks.cells import Area, Cell
-from ipsens_widgets.readers.workbooks.definition import Constraint, Definition, Typed
+from ipsens_widgets.readers.workbooks.definition import Constraint, Definition, DialogEntry
 from ipsens_widgets.readers.workbooks.operators import difference
 from ipsens_widgets.readers.workbooks.references import Areas
 from ipsens_widgets.readers.workbooks.values import (
@@ -28,12 +28,17 @@ from ipsens_widgets.readers.workbooks.values import (
 )
 
 
+class Split(NamedTuple):
+    rows: list[Constraint]
+    bounds: list[Constraint]
+
+
 class Program:
     """The objective and the constraints, as the calculator evaluates them."""
 
     def __init__(self, calculator: Calculator, definition: Definition) -> None:
         self.calculator, self.definition = calculator, definition
-        self._typed: dict[str, Any] = {}
+        self._entries: dict[str, Any] = {}
 
     def objective(self) -> Linear:
         cell = self.definition.objective
@@ -43,13 +48,13 @@ class Program:
         """The left side less the right."""
         return _linear(difference(self.side(constraint.left), self.side(constraint.right)))
 
-    def side(self, side: Cell | Typed) -> Number:
+    def side(self, side: Cell | DialogEntry) -> Number:
         if isinstance(side, Cell):
             value = self.calculator.result(side)
         else:
-            if side.formula not in self._typed:
-                self._typed[side.formula], _ = self.calculator.typed(side.formula, self.definition.sheet)
-            value = self._typed[side.formula]
+            if side.formula not in self._entries:
+                self._entries[side.formula] = self.calculator.evaluate_text(side.formula, self.definition.sheet).result
+            value = self._entries[side.formula]
             if isinstance(value, Area | Areas) or side.place >= as_array(value).size > 1:
                 raise ModelError(f"The limit {quoted(side.formula)} changes its shape. Put it in cells of its own.")
             value = as_array(value).at(side.place)
@@ -60,16 +65,17 @@ class Program:
             raise self._refusal(side, ErrorValue("#NUM!"))
         return number
 
-    def split(self) -> tuple[list[Constraint], list[Constraint]]:
+    def split(self) -> Split:
         """The rows and the bounds. As in Solver, a bound has a variable on its left and a constant on its right."""
-        variables, rows, bounds = set(self.definition.variables), [], []
+        variables = set(self.definition.variables)
+        rows, bounds = [], []
         for constraint in self.definition.constraints:
             is_direct = constraint.left in variables and constraint.sense != "="
             if is_direct and not isinstance(self.side(constraint.right), Linear):
                 bounds.append(constraint)
             else:
                 rows.append(constraint)
-        return rows, bounds
+        return Split(rows, bounds)
 
     def model(self, row_names: list[str], variable_names: list[str], **fields: Any) -> Model:
         """``fields`` are Model's others."""
@@ -79,8 +85,8 @@ class Program:
             excess = self.excess(constraint)
             rows.add(name, list(excess.terms), list(excess.terms.values()), constraint.sense, -excess.constant)
         lower, upper = self._bounds(bounds)
-        costs = (list(objective.terms), list(objective.terms.values()))
-        return rows.model(variable_names, costs, lower=lower, upper=upper, constant=objective.constant, **fields)
+        cost = dense(objective.terms, len(variable_names), 0.0)
+        return rows.model(variable_names, cost=cost, lower=lower, upper=upper, constant=objective.constant, **fields)
 
     def _bounds(self, bounds: list[Constraint]) -> tuple[np.ndarray, np.ndarray]:
         definition = self.definition
@@ -94,18 +100,18 @@ class Program:
                 upper[j] = min(upper[j], limit)
         if definition.is_nonnegative:  # which Solver applies only to variables with no lower bound of their own
             lower[np.isinf(lower)] = 0
-        binary = [column[cell] for cell in definition.binaries]
-        lower[binary], upper[binary] = np.maximum(lower[binary], 0), np.minimum(upper[binary], 1)
+        limit_to_binary([column[cell] for cell in definition.binaries], lower, upper)
         return lower, upper
 
-    def _refusal(self, side: Cell | Typed, value: Scalar) -> ModelError:
+    def _refusal(self, side: Cell | DialogEntry, value: Scalar) -> ModelError:
         origin = value.cell if isinstance(value, Fault) and value.cell else side
-        if isinstance(origin, Typed):
+        if isinstance(origin, DialogEntry):
             place = f"{quoted(origin.formula)} in Solver's dialog for sheet {quoted(self.definition.sheet)}"
         else:
             place = self.calculator.shown(origin)
         if origin != side and isinstance(side, Cell):
-            place += f", on which {side.name if side.sheet == origin[0] else side.address} depends"
+            is_on_same_sheet = isinstance(origin, Cell) and origin.sheet == side.sheet
+            place += f", on which {side.name if is_on_same_sheet else side.address} depends"
         return ModelError(f"Cannot read {place}. {_problem(value)}")
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ipsens_widgets.model.names import quoted
 from ipsens_widgets.readers import limits
+from ipsens_widgets.readers.text import NUMBER
 from ipsens_widgets.readers.workbooks.cells import COLUMNS, ROWS, column_number
 from ipsens_widgets.readers.workbooks.values import Array, ErrorValue, Scalar, Unreadable, Unsupported, Value
 
@@ -20,7 +21,7 @@ _TOKEN = re.compile(
       | (?:(?P<sheet>'(?:[^']|'')++'|\[[^\]]*+\](?:{_WORD})?|{_WORD}(?::{_WORD})?)!)?
         (?: (?P<error>\#REF!(?:{_AREA}|\#REF!)?|\#N/A|\#[A-Z/0_]++[!?])
           | (?P<area>{_AREA})
-          | (?P<number>(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:E[-+]?[0-9]++)?)
+          | (?P<number>{NUMBER})
           | (?P<function>{_WORD})\(
           | (?P<table>(?:{_WORD})?{_BRACKETS})
           | (?P<name>{_WORD})
@@ -28,8 +29,8 @@ _TOKEN = re.compile(
     )""",
     re.VERBOSE | re.IGNORECASE | re.DOTALL,
 )
-_CORNER = re.compile(r"(?:(\$?)([A-Za-z]+))?(?:(\$?)([0-9]+))?")
-_RANKS = {"=": 0, "<>": 0, "<": 0, ">": 0, "<=": 0, ">=": 0, "&": 1, "+": 2, "-": 2, "*": 3, "/": 3, "^": 4}
+_CORNER = re.compile(r"(?:(?P<fixed_column>\$?)(?P<column>[A-Za-z]+))?(?:(?P<fixed_row>\$?)(?P<row>[0-9]+))?")
+_PRECEDENCE = {"=": 0, "<>": 0, "<": 0, ">": 0, "<=": 0, ">=": 0, "&": 1, "+": 2, "-": 2, "*": 3, "/": 3, "^": 4}
 
 
 class Coordinate(NamedTuple):
@@ -118,7 +119,7 @@ def _tokens(formula: str) -> list[_Token]:
 
 class _Parser:
     def __init__(self, formula: str) -> None:
-        self._ahead = _tokens(formula)[::-1]
+        self._ahead = _tokens(formula)[::-1]  # the next one is last
         self._depth = 0
 
     def formula(self) -> Node:
@@ -132,7 +133,10 @@ class _Parser:
         return self._ahead[-1].text if self._ahead[-1].kind == "symbol" else ""
 
     def _take(self, symbol: str) -> bool:
-        return self._symbol == symbol and bool(self._ahead.pop())
+        is_next = self._symbol == symbol
+        if is_next:
+            self._ahead.pop()
+        return is_next
 
     def _expect(self, symbol: str) -> None:
         if not self._take(symbol):
@@ -144,14 +148,14 @@ class _Parser:
             parts.append(self._expression())
         return parts[0] if len(parts) == 1 else Call(",", parts)
 
-    def _expression(self, lowest_rank: int = 0) -> Node:
+    def _expression(self, lowest: int = 0) -> Node:
         self._depth += 1
         if self._depth > limits.MAX_PARENTHESES_DEPTH:
             raise Unreadable("The formula is nested too deeply. Split it over several cells.")
         start, steps = self._signed(), []
-        while _RANKS.get(symbol := self._symbol, -1) >= lowest_rank:
+        while _PRECEDENCE.get(symbol := self._symbol, -1) >= lowest:
             self._ahead.pop()
-            steps.append((symbol, self._expression(_RANKS[symbol] + 1)))
+            steps.append((symbol, self._expression(_PRECEDENCE[symbol] + 1)))
         self._depth -= 1
         return Operations(start, steps) if steps else start
 
@@ -248,10 +252,10 @@ def _reference(token: _Token) -> Node:
     for corner in token.text.split(":"):
         match = _CORNER.fullmatch(corner)
         assert match is not None  # the token's own pattern is stricter
-        if match[2]:
-            columns.append(Coordinate(column_number(match[2]), bool(match[1])))
-        if match[4]:
-            rows.append(Coordinate(int(match[4]) - 1, bool(match[3])))
+        if match["column"]:
+            columns.append(Coordinate(column_number(match["column"]), bool(match["fixed_column"])))
+        if match["row"]:
+            rows.append(Coordinate(int(match["row"]) - 1, bool(match["fixed_row"])))
     if any(not 0 <= row.number < ROWS for row in rows) or any(column.number >= COLUMNS for column in columns):
         return Name(token.sheet, token.text)  # such as YTD2024, which lies beyond the last column
     return Reference(

@@ -11,10 +11,11 @@ from typing import Any, NamedTuple
 from ipsens_widgets.errors import ModelError
 from ipsens_widgets.model.names import quoted
 from ipsens_widgets.readers import limits
+from ipsens_widgets.readers.text import NUMBER
 from ipsens_widgets.readers.workbooks.cells import Cell
 
 ORDER_OF_TYPES = [float, str, bool]
-NUMBER_TEXT = re.compile(r" *+([-+]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?) *+(%?) *+")
+NUMBER_TEXT = re.compile(rf" *+([-+]?{NUMBER}) *+(%?) *+")
 
 
 @dataclass(eq=False)

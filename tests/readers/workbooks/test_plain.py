@@ -69,5 +69,5 @@ def test_a_date_is_not_a_coefficient():
 
 def test_too_large_a_csv_is_refused_before_any_cell_is_read(monkeypatch):
     monkeypatch.setattr(grid, "MAX_TABLE_CELLS", 100)
-    monkeypatch.setattr(grid.Cells, "__init__", None)
+    monkeypatch.setattr(grid.GridBuilder, "__init__", None)
     assert "over the limit of 100 cells" in refusal(BASE_CSV + "c,1,1,<=,4\n" * 30)

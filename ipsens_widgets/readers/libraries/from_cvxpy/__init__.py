@@ -12,13 +12,15 @@ from scipy import sparse
 from ipsens_widgets.errors import ModelError
 from ipsens_widgets.model import Model
 from ipsens_widgets.model.arrays import Floats
-from ipsens_widgets.model.families import Family
+from ipsens_widgets.model.families import Family, indexed_name, titled_family
 from ipsens_widgets.model.names import quoted
 from ipsens_widgets.readers.libraries.from_cvxpy.expressions import Linearizer
 from ipsens_widgets.readers.libraries.from_cvxpy.parameters import Entry, ParameterInputs
 from ipsens_widgets.readers.libraries.from_cvxpy.program import Block, Program
-from ipsens_widgets.readers.libraries.objects import Objects, family
-from ipsens_widgets.readers.reading import Reading, filled_names, not_linear
+from ipsens_widgets.readers.libraries.selector import ObjectSelector
+from ipsens_widgets.readers.reading import Reading
+from ipsens_widgets.readers.refusals import not_linear
+from ipsens_widgets.readers.rows import filled_names
 
 _SENSES: dict[type, str] = {Inequality: "<=", NonPos: "<=", NonNeg: ">=", Equality: "=", Zero: "="}
 _PLAIN = {"nonneg", "nonpos", "pos", "neg", "boolean", "integer", "bounds"}
@@ -30,17 +32,14 @@ class _Names:
 
     def __init__(self, parts: Sequence[tuple[str, Any]], noun: str, reading: Reading) -> None:
         stems = reading.distinct([name for name, _ in parts], noun)
+        named = [(stem, part) for stem, (_, part) in zip(stems, parts, strict=True)]
         keys = [(part.id, index) for _, part in parts for index in np.ndindex(part.shape)]
-        names = [
-            f"{stem}[{','.join(map(str, index))}]" if index else stem
-            for stem, (_, part) in zip(stems, parts, strict=True)
-            for index in np.ndindex(part.shape)
-        ]
+        names = [indexed_name(stem, index) for stem, part in named for index in np.ndindex(part.shape)]
         self.names = reading.distinct(names, noun)
         self.by_key = dict(zip(keys, self.names, strict=True))
         self.families: list[Family] = [
-            family(stem, [""] * len(part.shape), {self.by_key[part.id, k]: k for k in np.ndindex(part.shape)})
-            for stem, (_, part) in zip(stems, parts, strict=True)
+            titled_family(stem, [""] * len(part.shape), {self.by_key[part.id, k]: k for k in np.ndindex(part.shape)})
+            for stem, part in named
             if part.shape
         ]
 
@@ -49,9 +48,7 @@ def read(problem: Any, reading: Reading) -> Model:
     variables, parameters = _named(problem.variables(), "x"), _named(problem.parameters(), "p")
     _check_leaves(problem, variables)
     values = {parameter.id: _value(name, parameter) for name, parameter in parameters}
-    labels = filled_names([getattr(row, "label", None) for row in problem.constraints], "c", first=0)
-    constraints = list({row.id: (name, row) for name, row in zip(labels, problem.constraints, strict=True)}.values())
-    constraints += [(f"{name}.symmetric", _symmetry(v)) for name, v in variables if v.attributes["symmetric"]]
+    constraints = _constraints(problem, variables)
 
     linearizer = Linearizer()
     objective = linearizer.affine(problem.objective.expr, "its objective")
@@ -88,7 +85,7 @@ def read(problem: Any, reading: Reading) -> Model:
     return replace(
         model,
         input_source=ParameterInputs(model, program, values, entries, inputs.families) if entries else None,
-        selector=Objects(_keys, row=row_names.by_key, variable=columns.by_key, input=inputs.by_key),
+        selector=ObjectSelector(_keys, row=row_names.by_key, variable=columns.by_key, input=inputs.by_key),
     )
 
 
@@ -99,14 +96,22 @@ def _named(leaves: Sequence[Any], prefix: str) -> list[tuple[str, Any]]:
     return list(zip(filled_names(given, prefix, first=0), ordered, strict=True))
 
 
+def _constraints(problem: Any, variables: list[tuple[str, Any]]) -> list[tuple[str, Any]]:
+    """Each of the user's once, and then those that keep a symmetric variable so."""
+    names = filled_names([getattr(row, "label", None) for row in problem.constraints], "c", first=0)
+    by_id = {row.id: (name, row) for name, row in zip(names, problem.constraints, strict=True)}
+    symmetries = [(f"{name}.symmetric", _symmetry(v)) for name, v in variables if v.attributes["symmetric"]]
+    return [*by_id.values(), *symmetries]
+
+
 def _attributes(leaf: Any) -> set[str]:
     return {name for name, value in leaf.attributes.items() if value is not None and value is not False}
 
 
 def _check_leaves(problem: Any, variables: list[tuple[str, Any]]) -> None:
     for name, variable in variables:
-        for attribute in sorted(_attributes(variable) - _PLAIN - _PATTERNED):
-            raise ModelError(not_linear(f"the variable {quoted(name)} with {attribute}=True"))
+        if others := _attributes(variable) - _PLAIN - _PATTERNED:
+            raise ModelError(not_linear(f"the variable {quoted(name)} with {min(others)}=True"))
     if any(leaf.is_complex() for leaf in problem.constants() + problem.parameters()):
         raise ModelError(not_linear("complex numbers"))
 
@@ -143,15 +148,15 @@ def _row(name: str, constraint: Any, linearizer: Linearizer) -> Block:
 def _program(objective: Any, rows: list[Block], variables: list[Any]) -> Program:
     blocks, start = [Block(objective, "objective")], 0
     for row in rows:
-        blocks += [row._replace(start=start)] * (row.expression.size > 0)
+        if row.expression.size:
+            blocks.append(row._replace(start=start))
         start += row.expression.size
     start, lowers, uppers = 0, [], []
     for variable in variables:
         lower, upper = _declared_bounds(variable)
-        given = variable.attributes.get("bounds") or (None, None)
-        for side, bound, bounds, tighter in zip(
-            ("lower", "upper"), given, (lower, upper), (np.maximum, np.minimum), strict=True
-        ):
+        given_lower, given_upper = variable.attributes.get("bounds") or (None, None)
+        sides = [("lower", given_lower, lower, np.maximum), ("upper", given_upper, upper, np.minimum)]
+        for side, bound, bounds, tighter in sides:
             if isinstance(bound, cp.Expression):
                 blocks.append(Block(bound + np.zeros(variable.shape), side, start))
             elif bound is not None:

@@ -15,7 +15,7 @@ from cvxpy.utilities.scopes import dpp_scope
 from scipy import sparse
 
 from ipsens_widgets.errors import ModelError
-from ipsens_widgets.readers.reading import not_linear
+from ipsens_widgets.readers.refusals import not_linear
 
 _PIECEWISE_LINEAR: dict[Any, Any] = CANON_METHODS
 # The newer backend is many times faster with parameters.
@@ -69,7 +69,7 @@ class Linearizer:
         kind = type(atom).__name__
         self._counts[kind] += 1
         name = f"{kind}#{self._counts[kind]}"
-        self.variables += [(name + f".{k}" * (k > 0), helpers[key]) for k, key in enumerate(sorted(helpers))]
+        self.variables += [(f"{name}.{k}" if k else name, helpers[key]) for k, key in enumerate(sorted(helpers))]
         self.constraints += [(f"{name}.{k}", constraint) for k, constraint in enumerate(constraints, 1)]
         return result
 
@@ -161,15 +161,22 @@ def slopes_in(
         found = coefficients(expressions, variables, t)
     except (NotImplementedError, ValueError, AssertionError):  # as for a very long cumsum
         return None
-    # CVXPY 1.8 gets some products with a parameter wrong, so compare them with numbers at a random point.
+    return found if _agree_at_random_point(found, t, expressions, variables) else None
+
+
+def _agree_at_random_point(found: Coefficients, t: Any, expressions: Sequence[Any], variables: Sequence[Any]) -> bool:
+    """CVXPY 1.8 gets some products with a parameter wrong, so they are compared with those of plain numbers."""
     rng = np.random.default_rng(0)
-    point, x = rng.uniform(1, 2, t.size), rng.uniform(1, 2, sum(variable.size for variable in variables) + 1)
+    point = rng.uniform(1, 2, t.size)
+    x = rng.uniform(1, 2, sum(variable.size for variable in variables) + 1)
     direct = coefficients(with_values(expressions, {t.id: point}), variables)
     claimed = found.values * np.append(point, 1)[found.directions] * x[found.columns]
-    rows, terms = np.append(found.rows, direct.rows), np.append(claimed, -direct.values * x[direct.columns])
+    rows = np.append(found.rows, direct.rows)
+    terms = np.append(claimed, -direct.values * x[direct.columns])
     is_finite = np.isfinite(terms)
-    errors, sizes = (np.bincount(rows[is_finite], part[is_finite]) for part in (terms, abs(terms)))
-    return found if (abs(errors) <= 1e-10 * sizes).all() else None
+    errors = np.bincount(rows[is_finite], terms[is_finite])
+    sizes = np.bincount(rows[is_finite], abs(terms[is_finite]))
+    return bool((abs(errors) <= 1e-10 * sizes).all())
 
 
 def _numpy_order(parts: Sequence[Any]) -> np.ndarray:

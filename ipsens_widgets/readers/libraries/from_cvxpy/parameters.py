@@ -14,9 +14,8 @@ from ipsens_widgets.errors import ModelError
 from ipsens_widgets.model import Model
 from ipsens_widgets.model.arrays import Floats
 from ipsens_widgets.model.families import Family
-from ipsens_widgets.model.inputs import Inputs, Rates
-from ipsens_widgets.model.names import NameIndex, quoted
-from ipsens_widgets.readers.libraries.formulas import within_bends
+from ipsens_widgets.model.inputs import Inputs, Rates, rates_between_bends
+from ipsens_widgets.model.names import quoted
 from ipsens_widgets.readers.libraries.from_cvxpy.expressions import Coefficients, slopes_in
 from ipsens_widgets.readers.libraries.from_cvxpy.program import Program
 
@@ -49,12 +48,12 @@ class ParameterInputs(Inputs[Model]):
 
     def rebuild(self, values: Mapping[str, float]) -> Model:
         changed: dict[int, Any] = {}
-        for k, (name, value) in zip(self._index.positions(list(values)), values.items(), strict=True):
+        for k, value in self.by_position(values).items():
             parameter, position, least, most = self._entries[k]
             if not least <= value <= most:
                 raise ModelError(
-                    f"The input {quoted(name)} cannot be {value:g}, since the problem is convex only with the sign "
-                    f"that it was declared to have. Keep it from {least:g} to {most:g}."
+                    f"The input {quoted(self.names[k])} cannot be {value:g}, since the problem is convex only with "
+                    f"the sign that it was declared to have. Keep it from {least:g} to {most:g}."
                 )
             if parameter.id not in changed:
                 changed[parameter.id] = self._values[parameter.id].copy()
@@ -62,7 +61,7 @@ class ParameterInputs(Inputs[Model]):
         return replace(self._model, **self._program.data({**self._values, **changed}))
 
     def rates(self, weights: Mapping[str, float]) -> Rates | None:
-        moving = {k: w for k, w in zip(self._index.positions(list(weights)), weights.values(), strict=True) if w}
+        moving = {k: weight for k, weight in self.by_position(weights).items() if weight}
         if not moving:
             return Rates()
         bends = [
@@ -72,7 +71,7 @@ class ParameterInputs(Inputs[Model]):
         ]
         if len(moving) == 1:
             [(k, scale)] = moving.items()
-            slopes, column = self._with_neighbours(self._entries[k])
+            slopes, column = self._batch_of(self._entries[k])
         else:
             steps: dict[int, Floats] = {}
             for k, weight in moving.items():
@@ -88,7 +87,7 @@ class ParameterInputs(Inputs[Model]):
             rates[int(slopes.rows[term]), int(slopes.columns[term])] += scale * float(slopes.values[term])
         return self._placed(rates, bends)
 
-    def _with_neighbours(self, entry: Entry) -> tuple[Coefficients | None, int]:
+    def _batch_of(self, entry: Entry) -> tuple[Coefficients | None, int]:
         """The slopes of a batch of a parameter's entries, which cost little more than one's, and this one's place."""
         parameter = entry.parameter
         width = max(1, _BATCH_CELLS // max(parameter.size, *self._model.A.shape))
@@ -119,7 +118,8 @@ class ParameterInputs(Inputs[Model]):
         program, model = self._program, self._model
         fields: dict[str, Any] = defaultdict(dict)
         for (row, j), rate in rates.items():
-            role, place, is_constant = str(program.roles[row]), int(program.places[row]), j == len(model.cost)
+            role, place = str(program.roles[row]), int(program.places[row])
+            is_constant = j == len(model.cost)
             if not np.isfinite(rate):
                 return None
             if not rate:
@@ -138,11 +138,7 @@ class ParameterInputs(Inputs[Model]):
                 for side in ("row_lower", "row_upper"):
                     if np.isfinite(getattr(model, side)[place]):
                         fields[side][place] = -rate
-        return within_bends(bends, **fields)
-
-    @cached_property
-    def _index(self) -> NameIndex:
-        return NameIndex(self.names, "input")
+        return rates_between_bends(bends, **fields)
 
     @cached_property
     def _first_rows(self) -> np.ndarray:

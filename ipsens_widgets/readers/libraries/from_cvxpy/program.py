@@ -40,7 +40,8 @@ class Program:
     def data(self, values: Mapping[int, Any]) -> dict[str, Any]:
         """Model's numbers, for these values of the parameters by id."""
         expressions = with_values([block.expression for block in self.blocks], values)
-        found, width = coefficients(expressions, self.variables), len(self.lower)
+        found = coefficients(expressions, self.variables)
+        width = len(self.lower)
         stacked = sparse.csr_array((found.values, (found.rows, found.columns)), shape=(len(self.roles), width + 1))
         linear, constants = stacked[:, :width], stacked[:, [width]].toarray().ravel()
         bounds = {"lower": self.lower.copy(), "upper": self.upper.copy()}

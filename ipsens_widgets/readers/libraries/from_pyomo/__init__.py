@@ -11,11 +11,12 @@ from pyomo.core.base.constraint import ConstraintData
 from ipsens_widgets.errors import ModelError
 from ipsens_widgets.model import Model
 from ipsens_widgets.model.names import listed, quoted
-from ipsens_widgets.readers.libraries.formulas import Formula, FormulaInputs, Number, total, value_of
 from ipsens_widgets.readers.libraries.from_pyomo.components import entry_names, families, stored_entries
 from ipsens_widgets.readers.libraries.from_pyomo.expressions import Expressions
-from ipsens_widgets.readers.libraries.objects import Objects
-from ipsens_widgets.readers.reading import Reading, Rows
+from ipsens_widgets.readers.libraries.from_pyomo.formulas import Formula, FormulaInputs, Number, total
+from ipsens_widgets.readers.libraries.selector import ObjectSelector
+from ipsens_widgets.readers.reading import Reading
+from ipsens_widgets.readers.rows import Rows, dense
 
 _UNDERSTOOD = {
     *("Block", "Var", "Param", "Set", "RangeSet", "SetOf", "Expression", "Objective", "Constraint", "SOSConstraint"),
@@ -32,7 +33,7 @@ def read(block: Any, reading: Reading) -> Model:
             f"The model has several objectives, {listed([o.name for o in objectives])}. Deactivate all but one."
         )
     if sets := [sos.name for sos in block.component_data_objects(pyo.SOSConstraint, active=True)]:
-        reading.found_discrete("special ordered sets", sets)
+        reading.found_ordered_sets(sets)
     try:
         return _read(block, objectives[0] if objectives else None, reading)
     except ModelError:
@@ -80,9 +81,10 @@ def _read(block: Any, objective: Any, reading: Reading) -> Model:
         columns = [column[declared] for declared in terms]
         values = [use(factor, "matrix", (i, j)) for j, factor in zip(columns, terms.values(), strict=True)]
         rows.add_range(row_names[i], columns, values, use(lower, "row_lower", i), use(upper, "row_upper", i))
+    cost = {column[declared]: use(factor, "cost", column[declared]) for declared, factor in costs.items()}
     model = rows.model(
         names,
-        ([column[declared] for declared in costs], [use(cost, "cost", column[k]) for k, cost in costs.items()]),
+        cost=dense(cost, len(names), 0.0),
         lower=[use(lower, "lower", j) for j, (lower, _) in enumerate(bounds)],
         upper=[use(upper, "upper", j) for j, (_, upper) in enumerate(bounds)],
         maximize=objective is not None and objective.sense == pyo.maximize,
@@ -93,7 +95,7 @@ def _read(block: Any, objective: Any, reading: Reading) -> Model:
     )
     inputs = _inputs(block, model, expressions, reading)
     named = {"row": row_names, "variable": names, "input": inputs.names if inputs else []}
-    selector = Objects(entry_names, **{noun: {name: name for name in own} for noun, own in named.items()})
+    selector = ObjectSelector(entry_names, **{noun: {name: name for name in own} for noun, own in named.items()})
     return replace(model, input_source=inputs, selector=selector)
 
 
@@ -151,7 +153,7 @@ def _note_discrete(variables: list[Any], names: list[str], reading: Reading) -> 
 
 def _inputs(block: Any, model: Model, expressions: Expressions, reading: Reading) -> FormulaInputs | None:
     """The finite parameters that the model's expressions hold, in the order of their declaration."""
-    met = {key: pair for key, pair in expressions.parameters.items() if not isinf(value_of(pair[1]))}
+    met = {key: each for key, each in expressions.parameters.items() if not isinf(each.formula.value)}
     if not met:
         return None
     components = block.component_objects(pyo.Param) if hasattr(block, "parent_component") else ()

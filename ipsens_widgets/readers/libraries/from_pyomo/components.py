@@ -8,8 +8,7 @@ from pyomo.core.base.component import ComponentBase
 from pyomo.core.base.param import Param
 from pyomo.core.kernel.base import ICategorizedObject, ICategorizedObjectContainer
 
-from ipsens_widgets.model.families import Family, Index
-from ipsens_widgets.readers.libraries.objects import family
+from ipsens_widgets.model.families import Family, Index, titled_family
 
 
 def families(entries: Iterable[Any], names: Iterable[str]) -> list[Family]:
@@ -27,7 +26,7 @@ def families(entries: Iterable[Any], names: Iterable[str]) -> list[Family]:
             if index := outer + _index(entry):
                 members[stem, len(index)][name] = index
                 samples[stem, len(index)] = entry
-    return [family(stem, _dimensions(samples[stem, size]), found) for (stem, size), found in members.items()]
+    return [titled_family(stem, _dimensions(samples[stem, size]), found) for (stem, size), found in members.items()]
 
 
 def _blocks(entry: Any) -> list[Any]:

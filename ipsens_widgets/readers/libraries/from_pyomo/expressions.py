@@ -7,7 +7,7 @@ import operator
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
@@ -18,12 +18,19 @@ from pyomo.core.kernel.parameter import parameter
 
 from ipsens_widgets.errors import ModelError
 from ipsens_widgets.model.names import quoted
-from ipsens_widgets.readers.libraries.formulas import Formula, Formulas, Number, choose, total, value_of
-from ipsens_widgets.readers.reading import not_linear
+from ipsens_widgets.readers.libraries.from_pyomo.formulas import Formula, Formulas, Number, choose, total, value_of
+from ipsens_widgets.readers.refusals import not_linear
 
 # Coefficients by column. CONSTANT holds the constant, and each key below it the factor of one nonlinear term.
 Form = dict[int, Number]
 CONSTANT = -1
+
+
+class Parameter(NamedTuple):
+    """A mutable parameter of the user's, and the input that stands for it in formulas."""
+
+    component: Any
+    formula: Formula
 
 
 class Expressions:
@@ -31,10 +38,10 @@ class Expressions:
 
     def __init__(self, declared: Sequence[Any]) -> None:
         self.variables = list(declared)
-        self.parameters: dict[int, tuple[Any, Formula]] = {}
+        self.parameters: dict[int, Parameter] = {}  # by id
         self.formulas = Formulas()
         self._columns = {id(variable): j for j, variable in enumerate(declared)}
-        self._named: dict[tuple[int, bool], tuple[Any, Form]] = {}
+        self._named: dict[tuple[int, bool], tuple[Any, Form]] = {}  # the node is held so that it keeps its id
         self._nonlinear_terms = 0
 
     def linear(self, expression: Any, where: str) -> tuple[Form, Number]:
@@ -69,7 +76,8 @@ class Expressions:
                 stack.pop()
                 if node.is_named_expression_type():
                     self._named[id(node), keep_fixed] = node, forms[0]
-                stack[-1][2].append(self._combined(node, forms))
+                _, _, parents_forms = stack[-1]
+                parents_forms.append(self._combined(node, forms))
 
     def _known(self, node: Any, keep_fixed: bool) -> Form | None:
         """The form of a leaf, or of a named expression that was met before."""
@@ -84,7 +92,8 @@ class Expressions:
         if not hasattr(node, "is_expression_type"):  # a number of another type, or an array of one
             return {CONSTANT: float(np.asarray(node).item())}
         if node.is_expression_type():
-            return self._named.get((id(node), keep_fixed), (None, None))[1]
+            _, form = self._named.get((id(node), keep_fixed), (None, None))
+            return form
         if node.is_variable_type() and not node.fixed:
             if id(node) not in self._columns:  # it belongs to another block
                 self._columns[id(node)] = len(self.variables)
@@ -94,15 +103,15 @@ class Expressions:
 
     def _number(self, leaf: Any) -> Number:
         if id(leaf) in self.parameters:
-            return self.parameters[id(leaf)][1]
+            return self.parameters[id(leaf)].formula
         value = pyo.value(leaf, exception=False)
         if value is None:
             raise ValueError(f"{quoted(leaf.name)} has no value")
         is_mutable = isinstance(leaf, parameter) or (leaf.is_parameter_type() and not leaf.is_constant())
         if isinstance(value, str) or not is_mutable:
             return value
-        self.parameters[id(leaf)] = leaf, self.formulas.input(float(value))
-        return self.parameters[id(leaf)][1]
+        self.parameters[id(leaf)] = Parameter(leaf, self.formulas.input(float(value)))
+        return self.parameters[id(leaf)].formula
 
     def _combined(self, node: Any, forms: list[Form]) -> Form:
         if isinstance(node, nodes.ProductExpression):
@@ -157,7 +166,7 @@ class Expressions:
 
 
 def _is_constant(form: Form) -> bool:
-    return len(form) == (CONSTANT in form)
+    return len(form) == 0 or (len(form) == 1 and CONSTANT in form)
 
 
 def _size(*factors: float) -> float:

@@ -1,12 +1,10 @@
-"""A library's own objects and coordinates, tied to the names that they have in the model."""
+"""A library's own objects, tied to the names that they have in the model."""
 
-from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
 from ipsens_widgets.errors import ModelError
-from ipsens_widgets.model.families import Family, Index
 
 # The keys of the rows, variables or inputs that an object stands for, or None if it is not the library's.
 Keys = Callable[[Any], Sequence[Hashable] | None]
@@ -32,14 +30,14 @@ class Lazy(Mapping[Any, Any]):
         return len(self._made)
 
 
-class Objects:
+class ObjectSelector:
     """A model's selector. Each keyword is a noun ("row", "variable" or "input"), and maps keys to names."""
 
     def __init__(self, keys_of: Keys, **names: Mapping[Any, str]) -> None:
         self._keys_of, self._names = keys_of, names
 
     @classmethod
-    def by_identity(cls, rows: Iterable[tuple[Any, str]], variables: Iterable[tuple[Any, str]]) -> "Objects":
+    def by_identity(cls, rows: Iterable[tuple[Any, str]], variables: Iterable[tuple[Any, str]]) -> "ObjectSelector":
         """For a library that hands out the same object each time. Both are pairs of an object and its name."""
         rows, variables = list(rows), list(variables)
         known = {id(own): own for own, _ in rows + variables}  # held, so that no other object takes an id
@@ -57,7 +55,7 @@ class Objects:
         variable_names: Sequence[str],
         row_keys: Sequence[Hashable] = (),
         variable_keys: Sequence[Hashable] = (),
-    ) -> "Objects":
+    ) -> "ObjectSelector":
         """For objects whose keys are such as ("row", 3). By default the rows and variables go by their positions."""
         rows = Lazy(_tagged, "row", row_keys or range(len(row_names)), row_names)
         variables = Lazy(_tagged, "variable", variable_keys or range(len(variable_names)), variable_names)
@@ -98,13 +96,3 @@ class Objects:
 
 def _tagged(noun: str, keys: Sequence[Hashable], names: Sequence[str]) -> Iterator[tuple[Hashable, str]]:
     return (((noun, key), name) for key, name in zip(keys, names, strict=True))
-
-
-def family(name: str, dimensions: Sequence[object], members: Mapping[str, Index]) -> Family:
-    """A family whose dimensions have distinct titles. One with no title is numbered."""
-    titles, seen = [], Counter[str]()
-    for position, dimension in enumerate(dimensions, 1):
-        title = str(dimension or ("index" if len(dimensions) == 1 else f"index_{position}"))
-        seen[title] += 1
-        titles.append(title if seen[title] == 1 else f"{title}_{seen[title]}")
-    return Family(name, tuple(titles), members)

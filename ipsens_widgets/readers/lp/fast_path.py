@@ -1,4 +1,4 @@
-"""A quick way through sections as programs write them, with every row named and spaces between all words.
+"""A fast path through regular sections, as programs write them: every row named, and spaces between all words.
 
 Each function gives up, having changed nothing, at anything irregular. The general parser then reads the section, and
 it alone reports problems.
@@ -13,8 +13,8 @@ from scipy import sparse
 
 from ipsens_widgets.model import INFINITE
 from ipsens_widgets.model.arrays import Floats
-from ipsens_widgets.readers.lp.tokens import NUMBER, RELATIONS, SPECIAL, Lexer
-from ipsens_widgets.readers.text import blocks_of, lines_of
+from ipsens_widgets.readers.lp.tokens import SPECIAL, Lexer
+from ipsens_widgets.readers.text import NUMBER, RELATIONS, blocks_of, lines_of
 
 # A letter for each word: Label, Sign, Number, a number With its sign, Variable, or the relation itself.
 _ROWS = re.compile(rb"(?:L(?:(?:(?:S?[NW])V?|S?V)(?:(?:S[NW]|W)V?|SV)*+)?[<>=](?:S?N|W))*+")
@@ -64,15 +64,16 @@ class _Words(dict[str, int]):
 
 def regular_rows(body: str, lexer: Lexer) -> RegularRows | None:
     """Rows of the form ``name: 3 x - y <= 4``."""
-    mark = lexer.mark()
+    known = lexer.sizes()
     rows = _regular_rows(lexer.spaced(body), lexer)
     if rows is None:
-        lexer.forget_since(mark)
+        lexer.forget_since(*known)
     return rows
 
 
 def _regular_rows(body: str, lexer: Lexer) -> RegularRows | None:
-    if not _LABEL.fullmatch("".join(body[:1000].split(None, 1)[:1])):
+    opening = body[:1000].split()
+    if not (opening and _LABEL.fullmatch(opening[0])):
         return None
     words = _Words(lexer)
     ids = np.concatenate([np.fromiter(map(words.__getitem__, block.split()), np.int32) for block in blocks_of(body)])
@@ -141,7 +142,8 @@ def regular_bounds(body: str, variables: dict[str, int]) -> tuple[dict[int, floa
         except (KeyError, ValueError):
             return None
         is_plain = "_" not in low + high and (low + high).isascii()  # float accepts more than the format does
-        if not is_plain or column in lowers or column in uppers or not (INFINITE > lower <= upper > -INFINITE):
+        can_be_met = lower <= upper and lower < INFINITE and upper > -INFINITE
+        if not (is_plain and can_be_met) or column in lowers or column in uppers:
             return None
         if low:
             lowers[column] = lower

@@ -2,11 +2,9 @@
 
 import re
 
-RELATIONS = {
-    **dict.fromkeys(["<=", "=<", "<", "≤", "≦", "⩽"], "<="),
-    **dict.fromkeys([">=", "=>", ">", "≥", "≧", "⩾"], ">="),
-    **dict.fromkeys(["=", "=="], "="),
-}
+from ipsens_widgets.readers import text
+
+RELATIONS = text.RELATIONS | text.TYPESET_RELATIONS
 _RELATION_WORDS = {
     **dict.fromkeys(["l", "le", "leq", "atmost"], "<="),
     **dict.fromkeys(["g", "ge", "geq", "atleast"], ">="),
@@ -30,7 +28,9 @@ RESULT = re.compile(
 # Row labels
 DIRECTION = re.compile(r"\b(max|min)(imi[sz]e|imi[sz]ation|imum)?\b")
 OBJECTIVE = re.compile(r"\b(?:obj|objective|maximi[sz]e|minimi[sz]e)\b")
-WORTH = re.compile(r"\b(?:profits?|costs?|revenues?|margins?|contributions?|returns?)\b|^(?:(?:max|min) )?[zc]$")
+PROFIT_OR_COST = re.compile(
+    r"\b(?:profits?|costs?|revenues?|margins?|contributions?|returns?)\b|^(?:(?:max|min) )?[zc]$"
+)
 LOWER = re.compile(r"(?:variable )?(?:lower|low|lo|lb|lbs|lower ?(?:bounds?|limits?)|min(?:imum)? (?:bounds?|values?))")
 UPPER = re.compile(r"(?:variable )?(?:upper|up|ub|ubs|upper ?(?:bounds?|limits?)|max(?:imum)? (?:bounds?|values?))")
 CONSTANT = re.compile(r"(?:objective )?(?:constant|offset)")
@@ -40,7 +40,7 @@ SOLUTION = re.compile(
 )
 INTEGRALITY = re.compile(r"int|integers?|integrality|binary|bin|(?:variable )?type|vtype|category|cat")
 
-# Cells
+# GridBuilder
 DASH = re.compile(r"[$€£]? ?[-–—] ?[$€£]?")
 NO_BOUND = re.compile(r"none|free|no limit|unlimited|unbounded|unrestricted|urs")
 

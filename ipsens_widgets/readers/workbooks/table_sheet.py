@@ -10,12 +10,12 @@ from ipsens_widgets.model import Model
 from ipsens_widgets.model.names import quoted
 from ipsens_widgets.readers.reading import Reading
 from ipsens_widgets.readers.tables import Table, table_in
-from ipsens_widgets.readers.tables.grid import Cells, Grid
-from ipsens_widgets.readers.tables.words import RELATIONS
+from ipsens_widgets.readers.tables.grid import Grid, GridBuilder
+from ipsens_widgets.readers.tables.keywords import RELATIONS
 from ipsens_widgets.readers.workbooks.book import Workbook
 from ipsens_widgets.readers.workbooks.calculator import Calculator
 from ipsens_widgets.readers.workbooks.cells import Area, Cell
-from ipsens_widgets.readers.workbooks.solver import warn_of_saved_values
+from ipsens_widgets.readers.workbooks.solver_sheet import warn_of_saved_values
 from ipsens_widgets.readers.workbooks.values import ErrorValue, Fault, Linear, Nonlinear, Scalar
 
 _REMEDY = "Enter the model in Solver's dialog and save the workbook, so that it is read from the formulas."
@@ -28,7 +28,7 @@ def has_table(book: Workbook, title: str) -> bool:
     return any(isinstance(value, float) and cell.row in with_sense for cell, value in saved.items())
 
 
-def read_plain_sheet(book: Workbook, title: str, reading: Reading) -> Model:
+def read_table_sheet(book: Workbook, title: str, reading: Reading) -> Model:
     constants = Calculator(book, [])
     has_formulas = bool(book.sheet(title).formulas)
     grid = _grid(constants, title)
@@ -62,7 +62,7 @@ def _grid(constants: Calculator, title: str) -> Grid:
         if value != "":
             is_date = cell in sheet.dates and isinstance(value, float)
             contents[cell.row, cell.column] = book.date(value) if is_date else value  # type: ignore[arg-type]
-    cells = Cells(max((i + 1 for i, _ in contents), default=0), max((j + 1 for _, j in contents), default=0))
+    cells = GridBuilder(max((i + 1 for i, _ in contents), default=0), max((j + 1 for _, j in contents), default=0))
     for (i, j), content in sorted(contents.items()):
         cells.put(i, j, content)
     return cells.grid(lambda i, j: contents[i, j], lambda i, j: str(Cell(title, i, j)), point_is_usual=True)
@@ -71,7 +71,7 @@ def _grid(constants: Calculator, title: str) -> Grid:
 def _with_cells(table: Table, title: str) -> Model:
     model, layout = table.model, table.layout
     rows = [Cell(title, i, layout.rhs or 0).address for i in table.roles.constraints]
-    variables = [Cell(title, table.roles.single.get("solution", layout.header), j).address for j in layout.variables]
+    variables = [Cell(title, table.roles.row_of.get("solution", layout.header), j).address for j in layout.variables]
     return replace(
         model,
         row_cells=dict(zip(model.row_names, rows, strict=True)),
@@ -81,16 +81,17 @@ def _with_cells(table: Table, title: str) -> Model:
 
 def _plan_cells(constants: Calculator, title: str, table: Table) -> list[Cell]:
     """The cells that the formulas take as the variables' values, or none if no formula adds up a row."""
-    columns, objective = table.layout.variables, table.roles.single["objective"]
-    solution = table.roles.single.get("solution")
+    columns, objective = table.layout.variables, table.roles.row_of["objective"]
+    solution = table.roles.row_of.get("solution")
     model_rows = {objective, *table.roles.constraints}
-    votes: Counter[tuple[Cell, ...]] = Counter()
+    votes: Counter[tuple[Cell, ...]] = Counter()  # each formula names the cells that it multiplies its row by
     unexplained = None
 
     def in_row(row: int) -> tuple[Cell, ...]:
         return tuple(Cell(title, row, j) for j in columns)
 
     def reach(areas: list[Area], row: int) -> int:
+        """How many of the variables' columns these areas cover in a row."""
         crossing = [area for area in areas if area.sheet == title and row in area.rows]
         return sum(any(j in area.columns for area in crossing) for j in columns)
 
@@ -115,15 +116,15 @@ def _plan_cells(constants: Calculator, title: str, table: Table) -> list[Cell]:
             f"Cannot read {constants.shown(unexplained)}. It adds up a row of the table, but not with one cell for "
             f"each of the {len(columns)} variables that the table seems to have. {_REMEDY}"
         )
-    return list(votes.most_common(1)[0][0]) if votes else []
+    return list(max(votes, key=votes.__getitem__, default=()))
 
 
 def _compare(calculator: Calculator, title: str, table: Table, reading: Reading) -> None:
     """Refuse the table unless each formula on the plan is the left side of its row, or the objective."""
     model, layout, roles = table.model, table.layout, table.roles
-    objective = roles.single["objective"]
-    row_of = {row: i for i, row in enumerate(roles.constraints)}
-    data_rows = {*row_of, *(row for role, row in roles.single.items() if role != "solution")}
+    objective = roles.row_of["objective"]
+    position_of = {row: i for i, row in enumerate(roles.constraints)}
+    data_rows = {*position_of, *(row for role, row in roles.row_of.items() if role != "solution")}
     data_columns = {*layout.variables, layout.rhs, layout.other_limit}
     A, formulas = model.A.tocsr(), calculator.book.sheet(title).formulas
     costs = Linear(dict(enumerate(model.cost.tolist())), model.constant)
@@ -142,13 +143,13 @@ def _compare(calculator: Calculator, title: str, table: Table, reading: Reading)
             states_objective = True
         elif cell.row in data_rows and cell.column in data_columns:
             raise refusal(cell, "It depends on the variables' values, where the table needs a constant.")
-        elif cell.row in row_of and cell.column == table.totals:
-            row = A[[row_of[cell.row]]]
+        elif cell.row in position_of and cell.column == table.totals:
+            row = A[[position_of[cell.row]]]
             if not _is_same(value, Linear(dict(zip(row.indices.tolist(), row.data.tolist(), strict=True)))):
                 raise refusal(cell, "It is not the left side that the numbers in its row state.")
         elif _is_same(value, costs):
             states_objective = True
-        elif cell.row not in row_of and cell not in calculator.variables:
+        elif cell.row not in position_of and cell not in calculator.variables:
             elsewhere.append(cell)
     for cell in elsewhere:
         value = calculator.result(cell)

@@ -1,6 +1,7 @@
 """A function that builds a model from named inputs: numbers, and arrays, Series, tables and mappings of them."""
 
 import copy
+from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from itertools import product
@@ -11,19 +12,19 @@ import numpy as np
 from ipsens_widgets.errors import InfeasibleError, ModelError
 from ipsens_widgets.model import Model
 from ipsens_widgets.model.arrays import Floats
-from ipsens_widgets.model.families import Family, Index
+from ipsens_widgets.model.families import Family, Index, default_dimensions, indexed_name
 from ipsens_widgets.model.inputs import Inputs
 from ipsens_widgets.model.names import quoted
 
 
 def read(
-    build: Callable[..., Any], inputs: Any, load_one: Callable[[Any], Model], reload: Callable[[Any], Model]
+    build: Callable[..., Any], inputs: Any, read_now: Callable[[Any], Model], read_later: Callable[[Any], Model]
 ) -> Model:
-    """``load_one`` reads what the function returns now, and ``reload`` what it returns later, without a word."""
+    """``read_now`` reads what the function returns now, and ``read_later`` what it returns later, silently."""
     if not hasattr(inputs, "items"):
         raise ModelError(f"inputs is {inputs!r:.80}. Give values by argument name, as in inputs={{'gas': 20}}.")
-    source = FunctionInputs(build, [_argument(name, given) for name, given in inputs.items()], reload)
-    return replace(load_one(source.first_build()), input_source=source)
+    source = FunctionInputs(build, [_argument(name, given) for name, given in inputs.items()], read_later)
+    return replace(read_now(source.first_build()), input_source=source)
 
 
 @dataclass(frozen=True)
@@ -38,15 +39,13 @@ class _Argument:
 
     @property
     def names(self) -> list[str]:
-        if not self.dimensions:
-            return [self.name]
-        return [f"{self.name}[{','.join(map(str, index))}]" for index in self.indices]
+        return [indexed_name(self.name, index) for index in self.indices]
 
-    def holding(self, values: Floats) -> Any:
+    def with_values(self, values: Floats) -> Any:
         """A new object like the user's, with these numbers. A function that changes its arguments does no harm."""
-        return copy.deepcopy(self.given) if np.array_equal(values, self.values) else self.made_of(values)
+        return copy.deepcopy(self.given) if np.array_equal(values, self.values) else self.filled_with(values)
 
-    def made_of(self, values: Floats) -> Any:
+    def filled_with(self, values: Floats) -> Any:
         given = self.given
         if not self.dimensions:
             return float(values[0])
@@ -78,7 +77,7 @@ def _argument(name: Any, given: Any) -> _Argument:
     argument = _Argument(name, copy.deepcopy(given), values, *_coordinates(given, array.shape))
     # Arithmetic in single precision would differ from that on the moved numbers, which are doubles.
     kinds = np.atleast_1d(given.dtypes if hasattr(given, "dtypes") else [array.dtype])
-    return replace(argument, given=argument.made_of(values)) if np.float32 in list(kinds) else argument
+    return replace(argument, given=argument.filled_with(values)) if np.float32 in list(kinds) else argument
 
 
 def _coordinates(given: Any, shape: tuple[int, ...]) -> tuple[tuple[str, ...], list[Index]]:
@@ -90,20 +89,26 @@ def _coordinates(given: Any, shape: tuple[int, ...]) -> tuple[tuple[str, ...], l
         axes = given.axes
     elif hasattr(given, "get_index"):
         axes = [given.get_index(dimension) for dimension in given.dims]
-    indices = [sum((each if isinstance(each, tuple) else (each,) for each in labels), ()) for labels in product(*axes)]
+    indices = [_flattened(labels) for labels in product(*axes)]
     if len(set(map(len, indices))) > 1:
         indices = [(",".join(map(str, index)),) for index in indices]
-    count = len(indices[0]) if indices else 1
-    own = [name for axis in axes for name in getattr(axis, "names", [None])]
-    usual = ["index"] if count == 1 else [f"index_{k + 1}" for k in range(count)]
-    if len(own) != count:
-        return tuple(usual), indices
-    return tuple(other if name is None else str(name) for name, other in zip(own, usual, strict=True)), indices
+    defaults = default_dimensions(len(indices[0]) if indices else 1)
+    titles = [title for axis in axes for title in getattr(axis, "names", [None])]
+    if len(titles) != len(defaults):
+        return defaults, indices
+    return tuple(default if own is None else str(own) for own, default in zip(titles, defaults, strict=True)), indices
+
+
+def _flattened(labels: tuple[Any, ...]) -> Index:
+    """One label from each axis as an index. A label that is itself a tuple, as in a MultiIndex, gives several."""
+    return tuple(part for label in labels for part in (label if isinstance(label, tuple) else (label,)))
 
 
 class FunctionInputs(Inputs[Model]):
-    def __init__(self, build: Callable[..., Any], arguments: list[_Argument], reload: Callable[[Any], Model]) -> None:
-        self._build, self._arguments, self._reload = build, arguments, reload
+    def __init__(
+        self, build: Callable[..., Any], arguments: list[_Argument], read_later: Callable[[Any], Model]
+    ) -> None:
+        self._build, self._arguments, self._read_later = build, arguments, read_later
         self.names = [name for argument in arguments for name in argument.names]
         self.values = np.concatenate([np.zeros(0), *(argument.values for argument in arguments)])
         self.families = [
@@ -111,10 +116,9 @@ class FunctionInputs(Inputs[Model]):
             for each in arguments
             if each.dimensions
         ]
-        self._positions = {name: position for position, name in enumerate(self.names)}
         self._first: Any = None
-        for position, name in enumerate(self.names):
-            if self._positions[name] != position:
+        for name, count in Counter(self.names).items():
+            if count > 1:
                 raise ModelError(f"Two inputs are named {quoted(name)}. Give each number a label of its own.")
 
     def __getstate__(self) -> dict[str, Any]:
@@ -126,10 +130,11 @@ class FunctionInputs(Inputs[Model]):
 
     def rebuild(self, values: Mapping[str, float]) -> Model:
         numbers = self.values.copy()
-        numbers[[self._positions[name] for name in values]] = list(values.values())
+        for position, value in self.by_position(values).items():
+            numbers[position] = value
         built = self._called(numbers)
         try:
-            return self._reload(built)
+            return self._read_later(built)
         finally:
             # A function may change one model of the user's rather than make a new one. Put that one back.
             if built is self._first and values:
@@ -138,7 +143,7 @@ class FunctionInputs(Inputs[Model]):
     def _called(self, numbers: Floats) -> Any:
         ends = np.cumsum([argument.values.size for argument in self._arguments])
         pieces = zip(self._arguments, np.split(numbers, ends), strict=False)
-        keywords = {argument.name: argument.holding(piece) for argument, piece in pieces}
+        keywords = {argument.name: argument.with_values(piece) for argument, piece in pieces}
         try:
             # Probing tries odd values. A NaN that comes of them is refused when the model is read.
             with np.errstate(all="ignore"):

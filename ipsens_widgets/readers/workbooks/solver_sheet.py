@@ -19,7 +19,7 @@ from ipsens_widgets.readers.workbooks.values import NUMBER_TEXT
 _MARKS = {"<=": "max", ">=": "min", "=": "equal"}  # for a cell that is in several constraints
 
 
-def read_solver_model(book: Workbook, sheet: str, reading: Reading) -> Model:
+def read_solver_sheet(book: Workbook, sheet: str, reading: Reading) -> Model:
     definition = read_definition(Calculator(book, []), sheet)
     program = Program(Calculator(book, definition.variables), definition)
     program.objective()  # first, so that a refusal names it before any constraint
@@ -55,7 +55,7 @@ def _names_and_places(program: Program) -> dict[str, Any]:
     for block in definition.blocks:
         by_cell = {item.cell: item for item in labels.of_block(block, list(block.cells()))} | by_cell
     variables = [by_cell[cell] for cell in definition.variables]
-    constraints, _ = program.split()
+    constraints = program.split().rows
     blocks: dict[Area, list[Cell]] = defaultdict(list)
     for constraint in constraints:
         blocks[constraint.block].append(constraint.left)

@@ -31,6 +31,7 @@ from ipsens_widgets.readers.workbooks.values import (
     first,
 )
 
+# By the letters that `Function` explains.
 _CONVERSIONS: dict[str, Callable[[Scalar, str], Any]] = {
     "n": as_number,
     "t": as_text,
@@ -145,17 +146,16 @@ class Evaluation:
     def _call(self, call: Call, as_arrays: bool) -> Result:
         name, function = call.function, FUNCTIONS.get(call.function)
         kinds = function.kinds(len(call.arguments)) if function else None
-        computed_as_arrays = kinds or ("a" if name == "INDEX" else "").ljust(len(call.arguments))
-        given = [
-            self.result(node, as_arrays or kind == "a")
-            for node, kind in zip(call.arguments, computed_as_arrays, strict=False)
-        ]
+        given = []
+        for position, node in enumerate(call.arguments):
+            takes_array = kinds[position] == "a" if kinds else name == "INDEX" and position == 0
+            given.append(self.result(node, as_arrays or takes_array))
         if kinds is not None:
             return self._apply(name, kinds, given, as_arrays)
         if name in (",", ":", " "):
             return references.combined(name, given)
         if name == "IF" and len(given) in (2, 3):
-            return self._choose(lambda test: 2 - as_truth(test, "a test on a variable"), [*given, False], as_arrays)
+            return self._choose(_branch_of_if, [*given, False], as_arrays)
         if name == "CHOOSE" and len(given) > 1:
             return self._choose(lambda number: int(as_number(number, "CHOOSE by a variable")), given, as_arrays)
         try:
@@ -170,7 +170,8 @@ class Evaluation:
         """A function of values."""
         if name in ("SUMIF", "AVERAGEIF") and isinstance(given[0], Area) and isinstance(given[-1], Area) and given[2:]:
             resized = given[-1]._replace(height=given[0].height, width=given[0].width)  # only its corner counts
-            given[2], self.areas[resized] = resized, None
+            given[2] = resized
+            self.areas[resized] = None
         if name in ("SUM", "SUMPRODUCT"):
             self._cells.summed.update(area for area in given if isinstance(area, Area))
         arguments: list[Any] = []
@@ -208,16 +209,16 @@ class Evaluation:
             return 0.0 if options[position] is None else options[position]
 
         selector = self._value_of(given[0], as_arrays)
-        options = (
-            [self._value_of(option, as_arrays=True) for option in given[1:]] if isinstance(selector, Array) else []
-        )
-        return elementwise(chosen, [selector, *options]) if options else chosen(selector, *given[1:])
+        if not isinstance(selector, Array):
+            return chosen(selector, *given[1:])
+        options = [self._value_of(option, as_arrays=True) for option in given[1:]]
+        return elementwise(chosen, [selector, *options])
 
     def _on_references(self, name: str, given: list[Result], as_arrays: bool) -> Result:
         """The functions that take or give the place of a range, and not just its values."""
-        source, others = given[0] if given else Area(*self._cell), given[1:]
+        source, *others = given or [Area(*self._cell)]
         if name == "INDEX" and len(others) in (1, 2):
-            table = one_area(source) if isinstance(source, Area | Areas | Fault) else as_array(source)
+            table = _table(source)
             return references.index(table, *[number or 0 for number in self._whole_numbers(name, others, as_arrays)])
         if name == "OFFSET" and len(others) in (2, 3, 4):
             down, across, height, width, *_ = *self._whole_numbers(name, others, as_arrays), None, None
@@ -227,11 +228,12 @@ class Evaluation:
                 raise Unsupported("an address in R1C1 style")
             return self._indirect(as_text(self._single(name, source, as_arrays), "INDIRECT by a variable"))
         if name in ("ROWS", "COLUMNS") and given:
-            table = one_area(source) if isinstance(source, Area | Areas | Fault) else as_array(source)
+            table = _table(source)
             return float(table.height if name == "ROWS" else table.width)
         if name in ("ROW", "COLUMN"):
             lines = one_area(source).rows if name == "ROW" else one_area(source).columns
-            check_size(count := len(lines) if as_arrays else 1)
+            count = len(lines) if as_arrays else 1
+            check_size(count)
             numbers: dict[int, Scalar] = {place: lines[place] + 1.0 for place in range(count)}
             return Array(count, 1, numbers) if name == "ROW" else Array(1, count, numbers)
         if name == "SINGLE":  # the @ operator
@@ -282,3 +284,11 @@ class Evaluation:
                     items[place] = value
             arrays.append(Array(area.height, area.width, items))
         return FUNCTIONS[_SUBTOTALS[code % 100]].compute(*arrays)
+
+
+def _branch_of_if(test: Scalar) -> int:
+    return 1 if as_truth(test, "a test on a variable") else 2
+
+
+def _table(result: Result) -> Area | Array:
+    return one_area(result) if isinstance(result, Area | Areas | Fault) else as_array(result)

@@ -18,9 +18,9 @@ from scipy import sparse
 from ipsens_widgets.errors import ModelError
 from ipsens_widgets.model import Model
 from ipsens_widgets.model.families import Family
-from ipsens_widgets.model.inputs import Inputs, Rates
-from ipsens_widgets.model.names import NameIndex, listed
-from ipsens_widgets.readers.reading import not_linear
+from ipsens_widgets.model.inputs import Inputs, Rates, rates_between_bends
+from ipsens_widgets.model.names import listed
+from ipsens_widgets.readers.refusals import not_linear
 
 _VECTORS = ("cost", "lower", "upper", "row_lower", "row_upper")
 
@@ -115,9 +115,9 @@ class FormulaInputs(Inputs[Model]):
             arguments = (new.get(a.order, a.value) if isinstance(a, Formula) else a for a in formula.arguments)
             new[formula.order] = _evaluated(formula.function, arguments)
         fields, model = self._by_field(new), self._model
-        for where, factor in fields["nonlinear"].items():
+        for (where, _), factor in fields["nonlinear"].items():
             if factor:
-                raise ModelError(not_linear(f"a nonlinear term in {where[0]} once {listed(list(values))} is changed"))
+                raise ModelError(not_linear(f"a nonlinear term in {where} once {listed(list(values))} is changed"))
         changes: dict[str, Any] = {"constant": fields["constant"].get(None, model.constant)}
         for field in _VECTORS:
             changes[field] = getattr(model, field).copy()
@@ -142,14 +142,15 @@ class FormulaInputs(Inputs[Model]):
                 rates[formula.order] = rate
                 bends += _bends(formula.function, values, slopes)
         made = self._formulas.made
-        fields = self._by_field({k: rate for k, rate in rates.items() if rate and not math.isinf(made[k].value)})
+        moving = {order: rate for order, rate in rates.items() if rate and not math.isinf(made[order].value)}
+        fields = self._by_field(moving)
         if fields.pop("nonlinear", None):
             return None
-        return within_bends(bends, constant=fields.pop("constant", {None: 0.0})[None], **fields)
+        constant = fields.pop("constant", {}).get(None, 0.0)
+        return rates_between_bends(bends, constant=constant, **fields)
 
     def _by_order(self, numbers: Mapping[str, float]) -> dict[int, float]:
-        positions = self._index.positions(list(numbers))
-        return {self._inputs[k].order: float(number) for k, number in zip(positions, numbers.values(), strict=True)}
+        return {self._inputs[k].order: number for k, number in self.by_position(numbers).items()}
 
     def _by_field(self, numbers: Mapping[int, float]) -> dict[str, dict[Any, float]]:
         """The numbers of these formulas, at the places where they stand in the model."""
@@ -164,25 +165,21 @@ class FormulaInputs(Inputs[Model]):
         reached: set[int] = set()
         waiting = list(inputs)
         while waiting:
-            fresh = set(self._readers.get(waiting.pop(), ())) - reached
+            fresh = set(self._direct_dependents.get(waiting.pop(), ())) - reached
             reached |= fresh
             waiting += fresh
         return [self._formulas.made[order] for order in sorted(reached)]
 
     @cached_property
-    def _index(self) -> NameIndex:
-        return NameIndex(self.names, "input")
-
-    @cached_property
-    def _readers(self) -> dict[int, list[int]]:
+    def _direct_dependents(self) -> dict[int, list[int]]:
         """For each formula, those that have it as an argument and that lead on to the model's data."""
-        readers: dict[int, list[int]] = defaultdict(list)
+        dependents: dict[int, list[int]] = defaultdict(list)
         for formula in reversed(self._formulas.made):
-            if formula.order in readers or formula.order in self._uses:
+            if formula.order in dependents or formula.order in self._uses:
                 for argument in formula.arguments:
                     if isinstance(argument, Formula):
-                        readers[argument.order].append(formula.order)
-        return readers
+                        dependents[argument.order].append(formula.order)
+        return dependents
 
     @cached_property
     def _uses(self) -> dict[int, list[Use]]:
@@ -190,15 +187,6 @@ class FormulaInputs(Inputs[Model]):
         for use in self._formulas.uses:
             uses[use.formula.order].append(use)
         return uses
-
-
-def within_bends(bends: Sequence[float], **fields: Any) -> Rates | None:
-    """Rates that hold as far as the nearest bends. With a bend at 0, there are none that hold on both sides."""
-    if 0 in bends:
-        return None
-    before = max((t for t in bends if t < 0), default=-math.inf)
-    after = min((t for t in bends if t > 0), default=math.inf)
-    return Rates(straight=(float(before), float(after)), **fields)
 
 
 def _rate(function: Any, values: list[float], slopes: list[float]) -> float | None:
