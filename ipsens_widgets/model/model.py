@@ -22,7 +22,7 @@ from ipsens_widgets.model.detached import PickledInputs
 from ipsens_widgets.model.families import Family
 from ipsens_widgets.model.inputs import Inputs
 from ipsens_widgets.model.integers import IntegerPlan
-from ipsens_widgets.model.names import NameIndex, Selector, quoted
+from ipsens_widgets.model.names import NameIndex, Selector, listed, quoted
 from ipsens_widgets.model.scipy_arguments import integer_names, linprog_bounds, linprog_rows, milp_bounds, milp_rows
 
 if TYPE_CHECKING:
@@ -114,8 +114,16 @@ class Model:
 
     def _checked_integers(self) -> dict[str, Any]:
         """The integers in the variables' order, and their plan unless the bounds no longer hold them to it."""
-        marked = set(checked_names(self.integer_names, "integer")) if self.integer_names else set()
-        names = tuple(name for name in self.variable_names if name in marked) if marked else ()
+        marked = checked_names(() if self.integer_names is None else self.integer_names, "integer")
+        known = set(marked).intersection(self.variable_names) if marked else set()
+        # Dropping a mark would pass an integer model off as a linear program.
+        if len(known) < len(marked) and not (self.relaxed or self.integer_plan):
+            unknown = [name for name in marked if name not in known]
+            raise ModelError(
+                f"integer_names has {listed(unknown)}, but variable_names does not. "
+                "When you rename or remove variables, change both."
+            )
+        names = tuple(name for name in self.variable_names if name in known) if known else ()
         plan = self.integer_plan
         return {"integer_names": names, "integer_plan": plan if plan and _is_held_at(self, plan) else None}
 

@@ -52,8 +52,15 @@ class _Argument:
         if isinstance(given, Mapping):
             return dict(zip(given, values.tolist(), strict=True))
         shaped = values.reshape(np.shape(given)).copy()
-        if isinstance(given, list | tuple):
-            return shaped.tolist() if isinstance(given, list) else tuple(shaped.tolist())
+        if isinstance(given, tuple):
+            return getattr(given, "_make", tuple)(shaped.tolist())  # a named tuple keeps its fields
+        if isinstance(given, list | range):
+            return shaped.tolist()
+        if not hasattr(given, "astype"):
+            raise ModelError(
+                f"The input {quoted(self.name)} is a {type(given).__name__}, which cannot be made again with other "
+                "numbers. Give it as a list, a dict, a NumPy array or a pandas Series."
+            )
         moved = given.astype(float)
         (moved.iloc if hasattr(moved, "iloc") else moved)[:] = shaped
         return moved

@@ -95,7 +95,9 @@ def rebuilt(model: Model, inputs: Mapping[str, float]) -> Model:
     built = source.rebuild(inputs)
     if built.maximize != model.maximize and built.maximize != source.rebuild({}).maximize:
         raise ModelError("The input changes whether the model is maximised. Leave it out of the inputs.")
-    built = replace(unheld(built), maximize=model.maximize, integer_names=model.integer_names, relaxed=model.relaxed)
+    # An input may decide which variables there are.
+    integer_names = tuple(set(model.integer_names).intersection(built.variable_names)) if model.integer_names else ()
+    built = replace(unheld(built), maximize=model.maximize, integer_names=integer_names, relaxed=model.relaxed)
     plan = model.integer_plan
     if plan is None or built.variable_names != model.variable_names:
         return built

@@ -185,3 +185,12 @@ def test_scipys_milp_arguments(arguments):
 def test_a_table_keeps_the_integers():
     model = random_model(0)
     assert ips.load(model.to_frame(), fix_integers=True).integer_names == ("x0", "x1", "x2")
+
+
+def test_renaming_variables_does_not_lose_their_integrality():
+    model, names = random_model(0), list("abcdef")
+    with pytest.raises(ips.ModelError, match=r"integer_names has 'x0', 'x1', 'x2', but variable_names does not"):
+        replace(model, variable_names=names)
+    assert replace(model, variable_names=names, integer_names=np.array(["c", "a"])).integer_names == ("a", "c")
+    held = ips.load(model, fix_integers=True)
+    assert ips.analyze(replace(held, variable_names=names)).objective == ips.analyze(held).objective

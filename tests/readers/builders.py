@@ -17,13 +17,16 @@ def _sum(values, variables, total=sum):
     return total(value * variable for value, variable in zip(values.tolist(), variables, strict=True) if value)
 
 
-def _columns(model, absent=None):
+def _columns(model, infinity=None):
+    no_lower, no_upper = (None, None) if infinity is None else (-infinity, infinity)
     for name, lower, upper in zip(model.variable_names, model.lower.tolist(), model.upper.tolist(), strict=True):
-        yield name, (absent and -absent) if lower == -inf else lower, absent if upper == inf else upper
+        yield name, no_lower if lower == -inf else lower, no_upper if upper == inf else upper
 
 
 def _compared(expression, lower, upper):
-    return expression == upper if lower == upper else expression <= upper if lower == -inf else expression >= lower
+    if lower == upper:
+        return expression == upper
+    return expression <= upper if lower == -inf else expression >= lower
 
 
 def pulp_variable(problem, *arguments, **options):

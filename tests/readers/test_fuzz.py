@@ -21,27 +21,16 @@ from tests.readers.test_tables import LAYOUTS, workbook
 
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", "1000"))
 
+SIGNS = [*"+-*/^()[]<>=:;,.\\#!%$'\"\n\t\r\0 ≤−½²∞é٣\ud800"]
+TABLE_WORDS = ["max", "lower", "upper", "constant", "solution", "type", "total", "rhs", "sense", "name", "other limit"]
 SPLICES = [
-    *"+-*/^()[]<>=:;,.\\#!%$'\"\n\t\r\0 ≤−½²∞é٣\ud800",
+    *SIGNS,
     *("0", "-1", "1e30", "-1e999", "1e308", "nan", "inf", "1,5", "1.000", "x", "y", "c1", "obj", "<=", ">=", "free"),
     *("\nmax\n", "\nst\n", "\nBounds\n", "\nbin\n", "\nsemi\n", "\nEnd\n", "\nSUB x ", "/*", "Constant", "Rgc1"),
     *("\nROWS\n", "\nRANGES\n", "\nOBJNAME ", "'MARKER'", "'INTORG'", "N", "E", "FX", "BV", "SC", "MI", "RHS"),
-    *(
-        "int ",
-        "\nsos2\n",
-        "S1::",
-        "max:",
-        "min =",
-        "//",
-        "@gin(x)",
-        "@bnd",
-        "@log",
-        "data:",
-        "enddata",
-        "[c1]",
-        "p = 2;",
-    ),
-    *("max", "lower", "upper", "constant", "solution", "type", "total", "rhs", "sense", "name", "other limit"),
+    *("int ", "\nsos2\n", "S1::", "max:", "min =", "//"),
+    *("@gin(x)", "@bnd", "@log", "data:", "enddata", "[c1]", "p = 2;"),
+    *TABLE_WORDS,
 ]
 REGULAR_LP = (
     "min\n o: - x + 2 y +3 z + 4\nst\n a: x - 2.5 y >= -1\n b: -1 z + 1 = + 2\n"
@@ -98,7 +87,7 @@ def test_damaged_text(kind):
     assert 0.03 < np.mean([model is not None for model in models]) < 0.9  # both outcomes are reached
 
 
-def test_the_quick_way_through_lp_text_agrees_with_the_general_parser(monkeypatch):
+def test_the_fast_path_through_lp_text_agrees_with_the_general_parser(monkeypatch):
     rng, compared = random.Random(0), 0
     for _ in range(ROUNDS):
         text, models = damaged(rng.choice(SEEDS["lp"][:3]), rng), []
@@ -129,20 +118,7 @@ def test_damaged_workbooks_and_frames():
     rng = random.Random(0)
     with zipfile.ZipFile(io.BytesIO(workbook(LAYOUTS[1]))) as archive:
         parts = {name: archive.read(name).decode() for name in archive.namelist()}
-    cells = [
-        None,
-        pd.NA,
-        pd.NaT,
-        pd.Timestamp(0),
-        True,
-        1j,
-        10**400,
-        -np.inf,
-        b"x",
-        (1, 2),
-        *SPLICES[:30],
-        *SPLICES[-11:],
-    ]
+    cells = [None, pd.NA, pd.NaT, pd.Timestamp(0), True, 1j, 10**400, -np.inf, b"x", (1, 2), *SIGNS[:30], *TABLE_WORDS]
     read = 0
     for _ in range(ROUNDS // 20):
         buffer, sheet = io.BytesIO(), "xl/worksheets/sheet1.xml"

@@ -66,7 +66,7 @@ def read(source: Any, reading: Reading) -> Model:
         constant=weight * source.ObjCon,
         name=source.ModelName,
     )
-    model = without_stand_ins(model, ranges_only=True)
+    model = without_stand_ins(model, ranges_only=True, integers=reading.integers)
     kept = set(model.variable_names)
     own = [(variable, name) for variable, name in zip(variables, names, strict=True) if name in kept]
     return replace(model, selector=ObjectSelector.by_identity(zip(rows, row_names, strict=True), own))

@@ -25,6 +25,12 @@ def read(source: Any, reading: Reading) -> Model:
     reading.found_types([variable.var_type for variable in variables], names, lower, upper)
     if _has_sets(source.solver):
         reading.found_ordered_sets()
+    # CBC has no call that counts or gives these rows. It applies them only when some variable is an integer.
+    if reading.integers and type(source.solver).__module__ == "mip.cbc":
+        reading.warnings.append(
+            "CBC does not reveal rows from add_lazy_constr, so any that the model has are left out. "
+            "If it has some, add them with add_constr instead."
+        )
     rows = Rows()
     for name, row in zip(row_names, constraints, strict=True):
         expression = row.expr

@@ -2,6 +2,7 @@
 
 import pytest
 
+from ipsens_widgets import ModelWarning, load
 from tests.readers import builders
 from tests.readers.checks import BASE, quietly, refusal
 from tests.readers.libraries import test_every_library as every_library
@@ -38,3 +39,15 @@ def test_mip_keeps_its_solution_and_its_sets_are_found():
     assert optimum(relaxed(m)) == 11
     m.lazy_constrs_generator = pytest.importorskip("mip").ConstrsGenerator()
     assert "lazy" in refusal(m, relax=True)
+
+
+def test_lazy_rows_count_only_with_integers_and_then_get_a_warning():
+    m = builders.in_mip(BASE)
+    x, _ = m.vars
+    m.add_lazy_constr(x <= 1)
+    m.optimize()
+    assert optimum(quietly(m)) == m.objective_value
+    x.var_type = "I"
+    with pytest.warns(ModelWarning) as caught:
+        load(m, fix_integers=True)
+    assert any("add_lazy_constr" in str(warning.message) for warning in caught)

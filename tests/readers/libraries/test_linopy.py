@@ -6,16 +6,7 @@ import pytest
 from ipsens_widgets import ModelWarning, analyze
 from ipsens_widgets.readers import load
 from tests.readers import builders
-from tests.readers.checks import (
-    BASE,
-    assert_same,
-    bounds_of,
-    ignoring_warnings,
-    inf,
-    quietly,
-    refusal,
-    row_of,
-)
+from tests.readers.checks import BASE, assert_same, bounds_of, ignoring_warnings, inf, quietly, refusal, row_of
 from tests.readers.libraries.checks import coordinates, relaxed, selected
 from tests.resolving import optimum
 

@@ -129,6 +129,13 @@ def test_gurobipy_ranges_with_a_repeated_name_and_containers():
     assert selected(model, "variable", [ship, stock[1]]) == ["ship[a]", "ship[b]", "stock[1]"]
 
 
+def test_gurobipy_integer_variable_is_not_taken_for_a_range():
+    m = builders.in_gurobipy(BASE)
+    m.update()
+    m.addConstr(m.getVars()[0] + m.addVar(vtype="I", name="Rgr") == 2.5, "r")
+    assert "integer variables ('Rgr')" in refusal(m)
+
+
 def quiet_cplex(**variables):
     built = pytest.importorskip("cplex").Cplex()
     for stream in (built.set_results_stream, built.set_log_stream, built.set_warning_stream):

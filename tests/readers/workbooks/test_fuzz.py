@@ -10,7 +10,7 @@ from ipsens_widgets.readers.workbooks.functions import FUNCTIONS
 from tests.readers.test_fuzz import ROUNDS, outcome
 from tests.readers.workbooks.books import book, mix, parts_of, with_objective, zipped
 from tests.readers.workbooks.test_formulas import LINEAR
-from tests.readers.workbooks.test_plain import TABLE
+from tests.readers.workbooks.test_table_sheet import TABLE
 
 OPERANDS = [
     *("A1", "A1:C1", "A2:C2", "A6:C8", "A2:C2>2", "A1:C1*2", "A:A", "3:3", "(A1,B2)", "H9", "Z99", "A3", "nothing"),
