@@ -6,7 +6,9 @@ from scipy import sparse
 
 from ipsens_widgets import examples
 from ipsens_widgets.core.form import Form
+from ipsens_widgets.core.interior import dependence
 from ipsens_widgets.core.interior.factors import augmented_system, many_solves, normal_equations
+from ipsens_widgets.core.interior.matrices import Entries
 from ipsens_widgets.core.interior.newton_step import NewtonStep
 from ipsens_widgets.core.interior.problem import Problem
 from tests.interior.models import INF, Case, all_bounds, build, random_case
@@ -22,6 +24,19 @@ def test_a_zero_pivot_in_an_update_is_a_failure(monkeypatch):
     assert not normal.update(np.array([1.0, 1e30, 1e30]))
     assert normal.update(np.ones(3))
     assert normal.solve(np.zeros(3), np.ones(2))[0] == pytest.approx(np.array([2, 1, 1]) / 3)
+
+
+def test_a_singular_basis_does_not_hide_a_dependent_row(monkeypatch):
+    monkeypatch.setattr(dependence, "largest_basis", lambda G: (np.arange(3), np.arange(0)))
+    G = np.array([[0.1, 0.7, 0.3, 1.1], [0.3, 0.2, 0.9, 0.6], [0.4, 0.9, 1.2, 1.7]])
+    found = dependence.Dependence(3, Entries.of(sparse.csc_array(G)), 1e-11)
+    assert abs(found.null.toarray()) == pytest.approx(np.ones((1, 3)))
+
+
+@pytest.mark.parametrize("factor", [2.0, 10.0])
+def test_a_long_chain_of_multiples_is_not_dependent(factor):
+    G = sparse.csc_array(np.eye(100) - factor * np.eye(100, k=1))
+    assert dependence.Dependence(100, Entries.of(G), 1e-11).redundant.size == 0
 
 
 @pytest.mark.parametrize("compiled", [False, True])

@@ -1,5 +1,6 @@
 """A quick part of `benchmarks.interior`."""
 
+import numpy as np
 import pytest
 
 from benchmarks import interior
@@ -21,6 +22,15 @@ def test_tolerance_is_reached_on_real_models(name):
 @pytest.mark.parametrize("name", ["afiro", "adlittle", "boeing2", "degen2", "recipe", "scorpion", "tuff", "vtpbase"])
 def test_bounds_obey_the_theorems(name):
     assert interior.obeys_theorems(name).all()
+
+
+def test_a_dependent_row_that_rounding_hides_from_highs():
+    """240 of wood1p's equality rows add up to 0, with weights that span six orders of magnitude."""
+    form, path = interior.case_of("wood1p").path()
+    bounds = path.newton(path.point()).bounds("rhs", form.n + np.arange(form.m))
+    assert np.count_nonzero(bounds == 0) == 240
+    assert bounds[0] == pytest.approx(0.0519, rel=1e-3)  # as in 110 digits
+    assert not np.isnan(bounds).any()
 
 
 @pytest.mark.parametrize("name", ["afiro", "kb2", "adlittle"])

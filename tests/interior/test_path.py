@@ -107,11 +107,13 @@ def test_an_inaccurate_solve_is_noticed_and_refined(case, monkeypatch):
     assert path.newton(point).bounds("cost", np.arange(form.n)) == pytest.approx(true, rel=2e-4, abs=0)
 
 
-def test_a_bound_that_does_not_settle_is_nan(case, monkeypatch):
+@pytest.mark.parametrize("factor", [3.0, 1e-5, 1e-20])
+def test_a_bound_that_does_not_settle_is_nan(case, monkeypatch, factor):
+    """Factors that are far too large make tiny steps, and tiny corrections to them."""
     true = cost_bounds(case)
     form, path = case.path()
     point = path.point()
-    spoil_factors(monkeypatch, 3.0)
+    spoil_factors(monkeypatch, factor)
     system, direction = path.newton(point), form.direction("cost", np.array([0]), np.ones(1))
     found = system.bounds("cost", np.arange(form.n))
     assert np.isnan(found).any()

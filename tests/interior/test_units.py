@@ -8,7 +8,7 @@ import pytest
 import ipsens_widgets as ips
 from ipsens_widgets.core.form import Form
 from tests.interior.models import INF, all_bounds, build, has_strict_interior, random_case, rescaled, wide_case
-from tests.interior.precise import central_system
+from tests.interior.precise import central_system, system_at
 from tests.resolving import resolved
 
 POSITIVE = (0, INF)
@@ -66,6 +66,15 @@ def test_data_over_twelve_orders_of_magnitude(seed):
     if all(interiors):
         true = all_bounds(case.model, central_system(case.model, point))
         assert all_bounds(case.model, path.newton(point)) == pytest.approx(true, rel=0.01, abs=0)
+
+
+@pytest.mark.parametrize(("seed", "tolerance"), [(546, 1e-8), (546, 1e-10), (261, 1e-2)])
+def test_bounds_where_the_usual_factors_lose_a_pivot(seed, tolerance):
+    case = wide_case(seed, decades=12)[0]
+    path = case.path()[1]
+    point = path.point(tolerance)
+    true = all_bounds(case.model, system_at(case.model, point))
+    assert all_bounds(case.model, path.newton(point)) == pytest.approx(true, rel=1e-3, abs=0)
 
 
 @pytest.mark.parametrize("seed", range(30))

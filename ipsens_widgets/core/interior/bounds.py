@@ -4,7 +4,7 @@
     |t| ≤ 1 / ‖S⁻¹ (I − Aᵀ (A D² Aᵀ)⁻¹ A D²) Δc‖∞       (2.16, Proposition 2.3: c becomes c + t Δc)
 
 Up to its sign, the vector in either norm is S⁻¹Δs = −X⁻¹Δx for the step at t = 1. As printed, the formulas lose every
-digit near a degenerate optimum, so `newton_step` solves for that vector, and `all_bounds` for many norms at once.
+digit near a degenerate optimum, so `newton_step` solves for that vector, and `parameter_norms` for many norms at once.
 """
 
 import math
@@ -15,8 +15,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ipsens_widgets.core.form import Direction, Floats, Indices, Kind, Mask
-from ipsens_widgets.core.interior.all_bounds import AllBounds
 from ipsens_widgets.core.interior.newton_step import NewtonStep, Rates
+from ipsens_widgets.core.interior.parameter_norms import ParameterNorms
 from ipsens_widgets.core.interior.point import Point
 from ipsens_widgets.core.interior.problem import Breakdown, Problem
 from ipsens_widgets.core.interior.tolerances import InteriorTolerances
@@ -53,7 +53,7 @@ class NewtonSystem:
         scale = problem.form.scale[problem.index]
         x, s = point.x / scale, point.s * scale / abs(problem.form.worth)
         self._lock = threading.Lock()
-        self._all_bounds: AllBounds | None = None
+        self._parameter_norms: ParameterNorms | None = None
         self._last: tuple[bytes, Rates] | None = None
         self._step: NewtonStep | None = None
         with suppress(Breakdown), np.errstate(all="ignore"):
@@ -74,15 +74,15 @@ class NewtonSystem:
         """Whether no Newton step absorbs a move of each parameter."""
         p = self._problem
         if kind == "cost":
-            return p.unpriced[index]
-        return p.immovable[index] if kind == "rhs" else p.form.fixed[index]
+            return p.cost_obstructed[index]
+        return p.rhs_obstructed[index] if kind == "rhs" else p.form.fixed[index]
 
     def _norms(self, kind: Kind, index: Indices) -> Floats:
         if self._step is None:
             return np.full(index.size, np.nan)
         with self._lock:
-            self._all_bounds = self._all_bounds or AllBounds(self._step)
-        return self._all_bounds.norms(kind, index)
+            self._parameter_norms = self._parameter_norms or ParameterNorms(self._step)
+        return self._parameter_norms.of(kind, index)
 
     def obstruction(self, direction: Direction) -> Floats:
         """A vector that is linear in the direction, and exactly zero when a Newton step absorbs it."""

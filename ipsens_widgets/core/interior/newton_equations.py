@@ -13,7 +13,7 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 
 from ipsens_widgets.core.form import Floats
-from ipsens_widgets.core.interior.factors.augmented_system import AugmentedSystem
+from ipsens_widgets.core.interior.factors.augmented_system import AugmentedSystem, thresholds
 from ipsens_widgets.core.interior.factors.normal_equations import NormalEquations
 from ipsens_widgets.core.interior.factors.refinement import refine
 from ipsens_widgets.core.interior.problem import Breakdown, Problem
@@ -131,7 +131,7 @@ class NewtonEquations:
             shifts = self._shifts
             self.go_to(replace(at, needs_lu=True))
             self.aim(shifts)
-        self._factors = AugmentedSystem(p, H)
+        self._factors = AugmentedSystem(p, H, thresholds(H)[0])
 
     def release(self) -> None:
         """Free the LU factors."""

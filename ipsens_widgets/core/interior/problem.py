@@ -8,13 +8,13 @@ free columns that depend on other free columns, which stay at 0.
 """
 
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from ipsens_widgets.core.form import Floats, Form, Indices, Mask
 from ipsens_widgets.core.interior.dependence import Dependence
+from ipsens_widgets.core.interior.matrices import Entries, sums
 
 _DENSE_LENGTH = 60
 
@@ -23,62 +23,47 @@ class Breakdown(ArithmeticError):
     """A factorisation met a zero pivot, or a step is not finite."""
 
 
-class Entries(NamedTuple):
-    """A sparse matrix, column by column. On a small model, slicing these is far quicker than slicing SciPy's."""
-
-    rows: Indices
-    columns: Indices
-    values: Floats
-
-    def in_rows(self, kept: Mask) -> "Entries":
-        """The matrix of these rows alone."""
-        places = np.flatnonzero(kept[self.rows])
-        return Entries((np.cumsum(kept) - 1)[self.rows[places]], self.columns[places], self.values[places])
-
-    def in_columns(self, kept: Mask) -> "Entries":
-        return self.transposed().in_rows(kept).transposed()
-
-    def transposed(self) -> "Entries":
-        return Entries(self.columns, self.rows, self.values)
-
-
 class Problem:
+    """C is the m ``rows`` and the n ``columns`` that are kept of the form's M."""
+
     def __init__(self, form: Form, zero: float) -> None:
         self.form, self.zero = form, zero
+        entries = Entries.of(form.M.sorted_indices())
         moving = ~form.fixed
-        sides = np.column_stack([np.isfinite(form.lo) & moving, np.isfinite(form.up) & moving])
-        self.index, side = np.nonzero(sides)  # each pair's entry of the form's z
-        self.is_upper = side == 1
-        self.pairs = self.index.size
-
-        M, is_free = form.M.sorted_indices(), moving & ~sides.any(axis=1)
-        entries = Entries(M.indices.astype(np.intp), np.repeat(np.arange(M.shape[1]), np.diff(M.indptr)), M.data)
+        is_free = np.isinf(form.lo) & np.isinf(form.up)
         self.free: Indices = np.flatnonzero(is_free)
-        self.row_dependence = Dependence(form.m, *entries.in_columns(moving), zero)
-        self.free_dependence = Dependence(self.free.size, *entries.in_columns(is_free).transposed(), zero)
-        independent = np.ones(form.m, dtype=bool)
-        independent[self.row_dependence.redundant] = False
-        moving[self.free[self.free_dependence.redundant]] = False
-        self.rows, self.columns = np.flatnonzero(independent), np.flatnonzero(moving)
+        self.row_dependence = Dependence(form.m, entries.in_columns(moving), zero)
+        self.free_dependence = Dependence(self.free.size, entries.in_columns(is_free).transposed(), zero)
+
+        kept_rows, kept_columns = np.ones(form.m, dtype=bool), moving.copy()
+        kept_rows[self.row_dependence.redundant] = False
+        kept_columns[self.free[self.free_dependence.redundant]] = False
+        self.rows, self.columns = np.flatnonzero(kept_rows), np.flatnonzero(kept_columns)
         self.m, self.n = self.rows.size, self.columns.size
 
-        self.M = entries.in_rows(independent)
-        self.entries = self.M.in_columns(moving)  # of C
+        self.M = entries.in_rows(kept_rows)
+        self.entries = self.M.in_columns(kept_columns)  # of C
         self.lengths = np.bincount(self.entries.columns, minlength=self.n)
         pattern = self.entries.rows, np.append(0, np.cumsum(self.lengths))
         self.C = sparse.csc_array((self.entries.values, *pattern), shape=(self.m, self.n))
         self.abs_C = sparse.csc_array((np.abs(self.entries.values), *pattern), shape=(self.m, self.n))
         self.Ct, self.abs_Ct = self.C.T, self.abs_C.T
+        self.is_dense = self._dense_columns()
 
-        self._held = np.where(form.fixed, form.lo, 0.0)
-        terms = self.M.values * self._held[self.M.columns]
-        self.b, self.b_size = -sums(self.M.rows, terms, self.m), sums(self.M.rows, np.abs(terms), self.m)
+        self._fixed_z = np.where(form.fixed, form.lo, 0.0)
+        terms = self.M.values * self._fixed_z[self.M.columns]
+        self.b = -sums(self.M.rows, terms, self.m)
+        self.b_size = sums(self.M.rows, np.abs(terms), self.m)
         self.c = form.cost[self.columns]
+
+        has_bound = np.column_stack([np.isfinite(form.lo) & moving, np.isfinite(form.up) & moving])
+        self.index, side = np.nonzero(has_bound)  # each pair's entry of the form's z
+        self.is_upper = side == 1
+        self.pairs = self.index.size
         self.owner: Indices = np.searchsorted(self.columns, self.index)  # each pair's column of C
         self.sign = np.where(self.is_upper, -1.0, 1.0)
         self.e = np.where(self.is_upper, -form.up[self.index], form.lo[self.index])
         self.bound_count = np.bincount(self.owner, minlength=self.n)
-        self.is_dense = self._dense_columns()
 
     def _dense_columns(self) -> Mask:
         """The columns that would fill C Cᵀ, and so are never multiplied out."""
@@ -88,21 +73,21 @@ class Problem:
         return is_dense
 
     @cached_property
-    def immovable(self) -> Mask:
+    def rhs_obstructed(self) -> Mask:
         """The fixed entries of the form's z that cannot move alone, because of dependent rows."""
-        immovable = np.zeros(self.form.lo.size, dtype=bool)
+        obstructed = np.zeros(self.form.lo.size, dtype=bool)
         if self.m < self.form.m:
             fixed = np.flatnonzero(self.form.fixed)
-            immovable[fixed] = self.row_dependence.obstructed(self.form.M[:, fixed])
-        return immovable
+            obstructed[fixed] = self.row_dependence.obstructed(self.form.M[:, fixed])
+        return obstructed
 
     @cached_property
-    def unpriced(self) -> Mask:
+    def cost_obstructed(self) -> Mask:
         """The free entries whose cost cannot move alone, because of dependent free columns."""
-        unpriced = np.zeros(self.form.lo.size, dtype=bool)
+        obstructed = np.zeros(self.form.lo.size, dtype=bool)
         if self.free_dependence.redundant.size:
-            unpriced[self.free[self.free_dependence.null.indices]] = True
-        return unpriced
+            obstructed[self.free[self.free_dependence.null.indices]] = True
+        return obstructed
 
     def to_pairs(self, z: Floats) -> Floats:
         """E z."""
@@ -125,16 +110,6 @@ class Problem:
 
     def expand(self, z: Floats, y: Floats) -> tuple[Floats, Floats]:
         """The form's z and y."""
-        full_z, full_y = self._held.copy(), np.zeros(self.form.m)
+        full_z, full_y = self._fixed_z.copy(), np.zeros(self.form.m)
         full_z[self.columns], full_y[self.rows] = z, y
         return full_z, full_y
-
-
-def sums(places: Indices, values: Floats, size: int) -> Floats:
-    return np.bincount(places, values, size).astype(np.float64, copy=False)
-
-
-def assemble(shape: tuple[int, int], *blocks: tuple[np.ndarray, np.ndarray, Floats]) -> sparse.csr_array:
-    """A matrix from blocks of (rows, columns, values), with the 32-bit indices that SuperLU takes."""
-    rows, columns, values = (np.concatenate(part) for part in zip(*blocks, strict=True))
-    return sparse.csr_array((values, (rows.astype(np.int32), columns.astype(np.int32))), shape=shape)

@@ -89,7 +89,7 @@ class _Side:
 def _zero_slacks(problem: Problem, suspects: Mask, removal: SearchDirection) -> Mask:
     """Near the step's Δy lies a y with Cᵀy = 0 in all other columns, and (Cᵀy)·z is the same throughout (P)."""
     others = problem.total(suspects.astype(float)) == 0
-    y = Dependence(problem.m, *problem.entries.in_columns(others), problem.zero).combination(removal.y)
+    y = Dependence(problem.m, problem.entries.in_columns(others), problem.zero).combination(removal.y)
     y[np.abs(y) < ROUNDING * np.abs(y).max(initial=0.0)] = 0.0
     terms = (problem.abs_Ct @ np.abs(y))[problem.owner]
     return _proved(-problem.to_pairs(problem.Ct @ y), problem.zero * terms, suspects)
@@ -98,7 +98,7 @@ def _zero_slacks(problem: Problem, suspects: Mask, removal: SearchDirection) -> 
 def _zero_multipliers(problem: Problem, suspects: Mask, removal: SearchDirection) -> Mask:
     """Near the step's Δz lies a ray with C z = 0 that moves no other slack, and (E z)·s is the same throughout (D)."""
     moved = (problem.total((~suspects).astype(float)) == 0) & (problem.bound_count < 2)
-    rays = Dependence(int(moved.sum()), *problem.entries.in_columns(moved).transposed(), problem.zero)
+    rays = Dependence(int(moved.sum()), problem.entries.in_columns(moved).transposed(), problem.zero)
     z = np.zeros(problem.n)
     z[moved] = rays.combination(removal.z[moved])
     return _proved(problem.to_pairs(z), ROUNDING * np.abs(z).max(), suspects)

@@ -4,7 +4,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import SuperLU, spilu, splu
 
-from ipsens_widgets.core.interior.problem import Breakdown, assemble
+from ipsens_widgets.core.interior.matrices import Entries, assemble
+from ipsens_widgets.core.interior.problem import Breakdown
 
 _PIVOT_THRESHOLD = 0.1
 _NUDGE = 1e-15
@@ -48,7 +49,7 @@ def _long_lines_last(matrix: sparse.csc_array) -> sparse.csr_array | None:
     diagonal = spilu(pattern, permc_spec=_ordering(pattern), drop_tol=0.5, fill_factor=1, relax=1, panel_size=1)
     order = np.argsort(diagonal.perm_c)
     lines = np.concatenate([short[order], np.flatnonzero(is_long)])
-    return assemble((size, size), (lines, np.arange(size), np.where(is_long[lines], _LONG_WEIGHT, 1.0)))
+    return assemble((size, size), Entries(lines, np.arange(size), np.where(is_long[lines], _LONG_WEIGHT, 1.0)))
 
 
 def _superlu(matrix: sparse.csc_array, ordering: str) -> SuperLU:

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from ipsens_widgets.core.form import Floats, Mask
-from ipsens_widgets.core.interior.problem import Problem, sums
+from ipsens_widgets.core.interior.matrices import sums
+from ipsens_widgets.core.interior.problem import Problem
 
 _REGULARISATION = 5e-16
 _BORDER_REGULARISATION = 1e-10  # for a row that only dense columns meet
