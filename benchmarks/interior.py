@@ -4,6 +4,7 @@ python -m benchmarks.interior [speed] [scale] [theorems] [precision] [--quick] [
 """
 
 import argparse
+import math
 import resource
 import sys
 import tempfile
@@ -89,12 +90,21 @@ def seconds(function: Callable[[], Any]) -> tuple[float, Any]:
     return time.process_time() - start, result
 
 
-def highs_seconds(path: Path) -> tuple[float, float, float]:
-    """The time that HiGHS takes to read a file, the time to solve it, and the optimum."""
+class HighsRun(NamedTuple):
+    """The times are CPU seconds."""
+
+    read: float
+    solve: float
+    objective: float
+
+
+def highs_run(path: Path) -> HighsRun:
     highs = highspy.Highs()
     highs.silent()
     highs.setOptionValue("solve_relaxation", True)
-    return seconds(lambda: highs.readModel(str(path)))[0], seconds(highs.run)[0], highs.getObjectiveValue()
+    read, _ = seconds(lambda: highs.readModel(str(path)))
+    solve, _ = seconds(highs.run)
+    return HighsRun(read, solve, highs.getObjectiveValue())
 
 
 class Timing(NamedTuple):
@@ -110,7 +120,7 @@ class Timing(NamedTuple):
 
 def timing(name: str, sample: int) -> Timing:
     form, path = case_of(name).path()
-    highs = highs_seconds(FILES[name])[1]
+    highs = highs_run(FILES[name]).solve
     point_seconds, point = seconds(path.point)
     kinds: dict[Kind, np.ndarray] = {"cost": np.arange(form.n), "rhs": form.n + np.arange(form.m)}
 
@@ -118,7 +128,8 @@ def timing(name: str, sample: int) -> Timing:
         return np.concatenate([path.newton(point).bounds(kind, index[places]) for kind, index in kinds.items()])
 
     preparing = seconds(partial(bounds, slice(1)))[0]
-    solving, found = seconds(partial(bounds, slice(None, None, -(-form.lo.size // sample))))
+    stride = math.ceil(form.lo.size / sample)
+    solving, found = seconds(partial(bounds, slice(None, None, stride)))
     every = preparing + solving * form.lo.size / found.size
     has_interior = point.primal_interior and point.dual_interior
     reached = is_reached(point, form, path.objective)
@@ -139,6 +150,7 @@ def show_speed(names: Sequence[str], quick: bool) -> None:
             f"  {part.has_interior.sum()} have a strict interior. NaN bounds:", part.unknown[part.unknown > 0].to_dict()
         )
         print(f"  In HiGHS solves, geometric mean: the point {point:.2f}, all bounds {bounds:.2f}")
+    # This model has far more rows than columns.
     print(table.loc[["miplib_seymour"], ["point / HiGHS", "bounds / HiGHS"]].round(1))
 
 
@@ -161,7 +173,7 @@ def show_scale(names: Sequence[str], quick: bool) -> None:
         model = ips.examples.planning(variables)
         with tempfile.TemporaryDirectory() as folder:
             write(model, Path(folder) / "plan.mps")
-            read, solve, objective = highs_seconds(Path(folder) / "plan.mps")
+            read, solve, objective = highs_run(Path(folder) / "plan.mps")
         ours = seconds(partial(one_bound, *Case(model, objective).path()))[0]
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
         print(f"{variables:9}{ours:20.2f} s{read + solve:21.2f} s{ours / (read + solve):8.1f}{peak:10.0f}")

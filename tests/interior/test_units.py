@@ -56,8 +56,9 @@ def test_room_that_only_a_large_cost_hides():
     assert point.variables["x0"] + point.variables["x1"] < point.variables["x2"]
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", [*range(40), 765])
 def test_data_over_twelve_orders_of_magnitude(seed):
+    """Seed 765 needs shifts that stay above the rounding of their limits."""
     case, interiors = wide_case(seed, decades=12)
     path = case.path()[1]
     point = path.point()
@@ -75,6 +76,10 @@ def test_bounds_where_the_usual_factors_lose_a_pivot(seed, tolerance):
     point = path.point(tolerance)
     true = all_bounds(case.model, system_at(case.model, point))
     assert all_bounds(case.model, path.newton(point)) == pytest.approx(true, rel=1e-3, abs=0)
+
+
+def test_centring_survives_a_shift_that_grows_many_times_over():
+    assert wide_case(192, decades=12)[0].path()[1].point(1e-2).reached
 
 
 @pytest.mark.parametrize("seed", range(30))

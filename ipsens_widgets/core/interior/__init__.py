@@ -6,6 +6,7 @@ parameter_norms       the norms in 2.15 and 2.16 for every single parameter
 central_path, run     the points 2.10, and the run of iterates that leads to them
 strict_interior       Assumption 2.2, and the shifts that stand in for it
 predictor_corrector   the iterations, each a few solves of newton_equations (2.14)
+iterate               an iterate, its shifts and its residuals
 problem, dependence   (P) and (D), and Assumption 2.1
 factors/, matrices    the linear algebra
 """

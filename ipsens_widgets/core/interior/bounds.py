@@ -3,8 +3,9 @@
     |t| ≤ 1 / ‖S⁻¹ Aᵀ (A D² Aᵀ)⁻¹ Δb‖∞                  (2.15, Proposition 2.2: b becomes b + t Δb)
     |t| ≤ 1 / ‖S⁻¹ (I − Aᵀ (A D² Aᵀ)⁻¹ A D²) Δc‖∞       (2.16, Proposition 2.3: c becomes c + t Δc)
 
-Up to its sign, the vector in either norm is S⁻¹Δs = −X⁻¹Δx for the step at t = 1. As printed, the formulas lose every
-digit near a degenerate optimum, so `newton_step` solves for that vector, and `parameter_norms` for many norms at once.
+Up to its sign, the vector in either norm is S⁻¹Δs = −X⁻¹Δx for the step at t = 1. So both bounds are 1 / max |Δx/x|,
+which also serves for the free variables and two-sided limits of `problem`. As printed, the formulas lose every digit
+near a degenerate optimum, so `newton_step` solves for those ratios, and `parameter_norms` for many norms at once.
 """
 
 import math
@@ -41,7 +42,10 @@ class Step:
 
 
 def guarantee(gamma: float, pairs: int, k: int) -> float:
-    """The share of the symmetrised bound that is guaranteed as µ → 0: 5.29 with k = |B|, 5.30 with k = |N|."""
+    """The share of the symmetrised bound that is guaranteed as µ → 0, for n pairs: √(γ / ((n − (n − 1) γ) k)).
+
+    This is 5.29 with k = |B|, and 5.30 with k = |N|.
+    """
     return math.sqrt(gamma / ((pairs - (pairs - 1) * gamma) * max(k, 1))) if pairs else 1.0
 
 
@@ -60,17 +64,17 @@ class NewtonSystem:
             self._step = NewtonStep(problem, x, s, tolerances)
 
     def bounds(self, kind: Kind, index: Indices) -> Floats:
-        """The bound on the user's t for a unit move of each of these parameters, as in `Form.direction`."""
+        """2.15 or 2.16, on the user's t, for a unit move of each of these parameters, as in `Form.direction`."""
         p, form = self._problem, self._problem.form
         index = np.asarray(index, dtype=np.intp)
-        blocked = self._blocked(kind, index)
-        norms = np.where(blocked, np.inf, 0.0)
+        obstructed = self._obstructed(kind, index)
+        norms = np.where(obstructed, np.inf, 0.0)
         with np.errstate(all="ignore"):
-            if p.pairs and not blocked.all():
-                norms[~blocked] = self._norms(kind, index[~blocked])
+            if p.pairs and not obstructed.all():
+                norms[~obstructed] = self._norms(kind, index[~obstructed])
             return 1 / (norms * np.abs(form.rate(kind, index)))
 
-    def _blocked(self, kind: Kind, index: Indices) -> Mask:
+    def _obstructed(self, kind: Kind, index: Indices) -> Mask:
         """Whether no Newton step absorbs a move of each parameter."""
         p = self._problem
         if kind == "cost":
@@ -86,22 +90,19 @@ class NewtonSystem:
 
     def obstruction(self, direction: Direction) -> Floats:
         """A vector that is linear in the direction, and exactly zero when a Newton step absorbs it."""
-        p, M, fixed = self._problem, self._problem.form.M, self._problem.form.fixed
-        held, cost = np.where(fixed, direction.lo, 0.0), direction.cost[p.free]
-        return np.concatenate(
-            [
-                (direction.up - direction.lo)[fixed],
-                p.row_dependence.obstruction(M @ held, abs(M) @ np.abs(held)),
-                p.free_dependence.obstruction(cost, np.abs(cost)),
-            ]
-        )
+        p, form = self._problem, self._problem.form
+        fixed_dz, free_dc = np.where(form.fixed, direction.lo, 0.0), direction.cost[p.free]
+        parted_bounds = (direction.up - direction.lo)[form.fixed]
+        dependent_rows = p.row_dependence.obstruction(form.M @ fixed_dz, abs(form.M) @ np.abs(fixed_dz))
+        dependent_columns = p.free_dependence.obstruction(free_dc, np.abs(free_dc))
+        return np.concatenate([parted_bounds, dependent_rows, dependent_columns])
 
     def ratios(self, direction: Direction) -> Floats:
-        """Each pair's dx/x per unit of t, or all NaN. Linear in the direction, and blind to any obstruction."""
+        """Each pair's Δx/x per unit of t, or all NaN. Linear in the direction, and blind to any obstruction."""
         return self._rates(direction).ratios.copy()
 
     def bound(self, direction: Direction) -> float:
-        """2.15 or 2.16, or the same for a direction that moves both costs and bounds."""
+        """1 / max |Δx/x|: 2.15 for a move of bounds, 2.16 for one of costs, and the same for a move of both."""
         if self.obstruction(direction).any():
             return 0.0
         norm = float(np.abs(self._rates(direction).ratios).max(initial=0.0))
@@ -124,6 +125,7 @@ class NewtonSystem:
             return last[1]
         with np.errstate(all="ignore"):
             rates = self._step.along(direction) if self._step else None
-        rates = rates or Rates(*(np.full(size, np.nan) for size in (self._problem.pairs, form.lo.size, form.m)))
+        if rates is None:
+            rates = Rates(np.full(self._problem.pairs, np.nan), np.full(form.lo.size, np.nan), np.full(form.m, np.nan))
         self._last = key, rates
         return rates

@@ -13,7 +13,7 @@ import numpy as np
 from ipsens_widgets import progress
 from ipsens_widgets.core.form import Floats, Form
 from ipsens_widgets.core.interior.bounds import NewtonSystem
-from ipsens_widgets.core.interior.newton_equations import Iterate
+from ipsens_widgets.core.interior.iterate import Iterate
 from ipsens_widgets.core.interior.point import Point
 from ipsens_widgets.core.interior.predictor_corrector import Advance, arrive
 from ipsens_widgets.core.interior.problem import Breakdown, Problem
@@ -22,9 +22,9 @@ from ipsens_widgets.core.interior.tolerances import InteriorTolerances
 from ipsens_widgets.core.recent import Recent
 
 _LARGE = 30_000  # rows and variables, above which less is kept in memory
-_RETREAT = 100.0
+_RETREAT = 100.0  # a µ that is out of reach gives way to one this much nearer the start
 _MU_RANGE = (1e-30, 1e30)  # in the form's units
-_GAP_ERROR = 1e-3
+_GAP_ERROR = 1e-3  # the share by which a point may miss its µ
 
 
 class CentralPath:
@@ -58,7 +58,8 @@ class CentralPath:
 
     @cached_property
     def _run(self) -> Run:
-        iterations, spacing = int(self._tolerances.interior_iterations), 30.0 if self._large else 3.0
+        iterations = int(self._tolerances.interior_iterations)
+        spacing = 30.0 if self._large else 3.0
         unit_mu = (1 + abs(self.objective)) / abs(self._form.worth) / max(self._problem.pairs, 1)
         return Run(self._problem, *self._optimum, unit_mu, iterations, spacing)
 
@@ -67,15 +68,15 @@ class CentralPath:
         with progress.task("Interior-point iterations") as advance, np.errstate(all="ignore"):
             run = self._run
             if not self._problem.pairs:
-                return self._publish(run.start, True)
+                return self._to_point(run.start, reached=True)
             mu = float(np.clip(asked, *_MU_RANGE))
             try:
                 while True:
                     at = run.iterate_above(mu, advance)
                     if self._reaches(at, mu, advance):
-                        return self._publish(run.equations.at, mu == asked)
+                        return self._to_point(run.equations.at, reached=mu == asked)
                     if run.start.mu / _RETREAT <= mu <= run.start.mu * _RETREAT:
-                        return self._publish(run.iterate_above(asked, advance), False)
+                        return self._to_point(run.iterate_above(asked, advance), reached=False)
                     mu = max(mu * _RETREAT, at.mu / REACH) if mu < run.start.mu else mu / _RETREAT
             finally:
                 run.equations.release()
@@ -87,14 +88,16 @@ class CentralPath:
             if at.mu <= REACH * mu and arrive(equations, at, mu, rates, tolerances.interior_centring, advance):
                 centred = equations.products.min() >= tolerances.interior_gamma * equations.at.mu
                 on_target = abs(equations.at.mu / mu - 1) <= _GAP_ERROR
-                return centred and on_target and equations.error <= tolerances.interior_residual
+                return centred and on_target and equations.residuals.largest() <= tolerances.interior_residual
         return False
 
-    def _publish(self, at: Iterate, reached: bool) -> Point:
+    def _to_point(self, at: Iterate, reached: bool) -> Point:
+        """The iterate as a point of the form, with its pairs in the user's units."""
         problem, form = self._problem, self._form
         scale = form.scale[problem.index]
         x, s = at.x * scale, at.s * abs(form.worth) / scale
         z, y = problem.expand(at.z, at.y)
         tolerance = float(x @ s) / (1 + abs(self.objective))
-        interior = (not rates.any() for rates in self._run.rates)
-        return Point(z, y, problem.index, problem.is_upper, x, s, tolerance, reached, *interior)
+        rates = self._run.rates
+        primal_interior, dual_interior = not rates.primal.any(), not rates.dual.any()
+        return Point(z, y, problem.index, problem.is_upper, x, s, tolerance, reached, primal_interior, dual_interior)

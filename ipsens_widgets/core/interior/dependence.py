@@ -13,7 +13,7 @@ from ipsens_widgets.core.solver.highs import largest_basis
 
 _PEELING_ROUNDS = 20
 _BLOCK = 32
-_MOST_QR_WORK = 2e9  # multiplications, which take about a second
+_MOST_QR_WORK = 3e8  # multiplications, which take about a tenth of a second
 
 
 class Dependence:

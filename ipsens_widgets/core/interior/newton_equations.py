@@ -2,53 +2,26 @@
 
     C Δz = b − C z,      Cᵀ Δy + Eᵀ Δs = c − Cᵀy − Eᵀs,      S Δx + X Δs = v − X S e.
 
-An iterate need not be feasible. It satisfies x = E z − e + ξₚ and Cᵀy + Eᵀ(s − ξ_d) = c, for shifts ξ ≥ 0 that
-relax the bounds and the costs, and a step aims at new shifts as well as at new products.
+An `Iterate` has shifts that relax the bounds and the costs, so a step aims at new shifts as well as at new products.
 """
 
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Generic, NamedTuple, TypeVar
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ipsens_widgets.core.form import Floats
 from ipsens_widgets.core.interior.factors.augmented_system import AugmentedSystem, thresholds
+from ipsens_widgets.core.interior.factors.conjugate_residuals import refine
 from ipsens_widgets.core.interior.factors.normal_equations import NormalEquations
-from ipsens_widgets.core.interior.factors.refinement import refine
-from ipsens_widgets.core.interior.problem import Breakdown, Problem
+from ipsens_widgets.core.interior.iterate import Infeasibilities, Iterate, PrimalDual, Shifts
+from ipsens_widgets.core.interior.problem import EPS, Breakdown, Problem
 
-_EPS = float(np.finfo(float).eps)
 _SOLVE_ERROR = 0.05  # the share of a small slack by which the normal equations may miss a row
 _REFINEMENTS, _MOST_REFINEMENTS = 3, 60
-_NEGLIGIBLE = 1e-12
 # The normal equations act as if a free entry of z had a bound within this multiple of its own size, and as if the
 # others had one within this multiple of the largest.
-_FREE_REACH, _REACH = 3.0, 30.0
-
-T = TypeVar("T")
-
-
-class Sides(NamedTuple, Generic[T]):
-    primal: T
-    dual: T
-
-
-Shifts = Sides[Floats]
-
-
-@dataclass(frozen=True, eq=False)
-class Iterate:
-    z: Floats
-    y: Floats
-    x: Floats
-    s: Floats
-    shifts: Shifts
-    needs_lu: bool = False  # the normal equations have failed on the way here
-
-    @cached_property
-    def mu(self) -> float:
-        return float(self.x @ self.s) / self.x.size
+_FREE_DISTANCE, _DISTANCE = 3.0, 30.0
 
 
 class SearchDirection(NamedTuple):
@@ -56,10 +29,10 @@ class SearchDirection(NamedTuple):
     y: Floats
     x: Floats
     s: Floats
-    longest: Sides[float]  # the step lengths at which a slack and a multiplier reach 0
+    longest: PrimalDual[float]  # the step lengths at which a slack and a multiplier distance 0
 
-    def lengths(self, damping: float = 1.0) -> Sides[float]:
-        return Sides(min(1.0, damping * self.longest.primal), min(1.0, damping * self.longest.dual))
+    def lengths(self, damping: float = 1.0) -> PrimalDual[float]:
+        return PrimalDual(min(1.0, damping * self.longest.primal), min(1.0, damping * self.longest.dual))
 
 
 class NewtonEquations:
@@ -68,53 +41,20 @@ class NewtonEquations:
     def __init__(self, problem: Problem) -> None:
         self.problem, self._normal = problem, NormalEquations(problem)
         self._factors: NormalEquations | AugmentedSystem = self._normal
-        row_lengths = np.bincount(problem.entries.rows, minlength=problem.m)
-        self._row_rounding = _EPS * (3 + np.sqrt(row_lengths))
-        self._column_rounding = _EPS * (3 + np.sqrt(problem.lengths))
 
     @property
     def costly(self) -> bool:
         """Whether a factorisation costs many solves."""
         return self.at.needs_lu or self._normal.work > 100 * self.problem.C.nnz
 
-    def go_to(self, at: Iterate, careful: bool = False) -> None:
-        """Take the residuals of this iterate, and keep the factors. ``careful`` ignores those that are rounding."""
-        p = self.problem
+    def go_to(self, at: Iterate, ignore_rounding: bool = False) -> None:
+        """Take the residuals of this iterate, aim at its own shifts, and keep the factors."""
         self.at: Iterate = at
         self.products = at.x * at.s
-        self._rows = p.b - p.C @ at.z
-        self._slacks = p.to_pairs(at.z) - p.e + at.shifts.primal - at.x
-        self._duals = p.c - p.Ct @ at.y - p.to_columns(at.s - at.shifts.dual)
-        self.exact = False
-        if careful or at.needs_lu:
-            self._ignore_rounding()
-        self._shifts, self._lag, self._dual_lag = at.shifts, self._slacks, self._duals
-
-    def _ignore_rounding(self) -> None:
-        """Rounding can exceed a tiny slack, so steps that chased it would never settle."""
-        at = self.at
-        self._rows[np.abs(self._rows) <= self._row_rounding * self._row_terms() + _negligible(at.x.min())] = 0.0
-        self._slacks[np.abs(self._slacks) <= 4 * _EPS * self._slack_terms() + _negligible(at.x)] = 0.0
-        self._duals[np.abs(self._duals) <= self._column_rounding * self._dual_terms() + _negligible(at.s.min())] = 0.0
-        self.exact = not (self._rows.any() or self._slacks.any() or self._duals.any())
-
-    @property
-    def error(self) -> float:
-        """The largest residual, as a share of its terms."""
-        rows = np.abs(self._rows) / (1 + self._row_terms())
-        slacks = np.abs(self._slacks) / (1 + self._slack_terms())
-        duals = np.abs(self._duals) / (1 + self._dual_terms())
-        return float(np.concatenate([rows, slacks, duals]).max())
-
-    def _row_terms(self) -> Floats:
-        return self.problem.abs_C @ np.abs(self.at.z) + self.problem.b_size
-
-    def _slack_terms(self) -> Floats:
-        return np.abs(self.at.z[self.problem.owner]) + self.at.x + self.at.shifts.primal
-
-    def _dual_terms(self) -> Floats:
-        p, at = self.problem, self.at
-        return np.abs(p.c) + p.abs_Ct @ np.abs(at.y) + p.total(at.s + at.shifts.dual)
+        self.residuals = Infeasibilities(self.problem, at)
+        if ignore_rounding or at.needs_lu:
+            self.residuals.ignore_rounding()
+        self._shifts, self._slack_rhs, self._dual_rhs = at.shifts, self.residuals.slacks, self.residuals.duals
 
     def factorise(self, needs_lu: bool = False) -> None:
         """The normal equations, until they have failed once, and from then on LU of the augmented system."""
@@ -124,8 +64,8 @@ class NewtonEquations:
         self.release()
         if not (needs_lu or at.needs_lu):
             sizes = 1 + np.abs(at.z)
-            reach = np.where(p.bound_count == 0, _FREE_REACH * sizes, _REACH * sizes.max())
-            if self._normal.update(np.maximum(H, at.mu / reach**2)):
+            distance = np.where(p.bound_count == 0, _FREE_DISTANCE * sizes, _DISTANCE * sizes.max())
+            if self._normal.update(np.maximum(H, at.mu / distance**2)):
                 return
         if not at.needs_lu:
             shifts = self._shifts
@@ -140,13 +80,14 @@ class NewtonEquations:
     def aim(self, shifts: Shifts) -> None:
         """Make a full step end at these shifts."""
         self._shifts = shifts
-        self._lag = self._slacks + (shifts.primal - self.at.shifts.primal)
-        self._dual_lag = self._duals + self.problem.to_columns(shifts.dual - self.at.shifts.dual)
+        self._slack_rhs = self.residuals.slacks + (shifts.primal - self.at.shifts.primal)
+        self._dual_rhs = self.residuals.duals + self.problem.to_columns(shifts.dual - self.at.shifts.dual)
 
     def solve(self, target: Floats | float) -> SearchDirection:
-        ds = (target - self.products) / self._x - self._weights * self._lag
-        dz, dy = self._factors.solve(self._dual_lag - self.problem.to_columns(ds), self._rows)
-        return self._complete(dz, dy, self._lag, ds)
+        """For this target v of the products."""
+        ds = (target - self.products) / self._x - self._weights * self._slack_rhs
+        dz, dy = self._factors.solve(self._dual_rhs - self.problem.to_columns(ds), self.residuals.rows)
+        return self._complete(dz, dy, self._slack_rhs, ds)
 
     def refined(self, direction: SearchDirection, strict: bool = False) -> SearchDirection | None:
         """The direction, refined until it misses no equation by more than a share of the smallest slack or multiplier.
@@ -154,17 +95,16 @@ class NewtonEquations:
         Unless ``strict``, misses that are worth less than µ, or that a raised H causes, can wait for the last steps.
         None if the normal equations cannot do that. Solve again then, with the LU that has replaced them.
         """
-        p, at, strict = self.problem, self.at, strict or self.at.needs_lu
-        rows_allowed = self._row_rounding * self._row_terms() + _SOLVE_ERROR * at.x.min()
-        duals_allowed = np.full(p.n, np.inf)
-        if strict:
-            duals_allowed = self._column_rounding * self._dual_terms() + _SOLVE_ERROR * at.s.min()
+        p, at = self.problem, self.at
+        row_misses = self.residuals.rows - p.C @ direction.z
+        rows_allowed = self.residuals.row_rounding + _SOLVE_ERROR * at.x.min()
+        if strict or at.needs_lu:
+            dual_misses = self._dual_rhs - p.Ct @ direction.y - p.to_columns(direction.s)
+            duals_allowed = self.residuals.dual_rounding + _SOLVE_ERROR * at.s.min()
         else:
+            dual_misses, duals_allowed = np.zeros(p.n), np.full(p.n, np.inf)
             rows_allowed += at.mu / (np.abs(at.y) + at.s.mean())
-        f, g = np.zeros(p.n), self._rows - p.C @ direction.z
-        if strict:
-            f = self._dual_lag - p.Ct @ direction.y - p.to_columns(direction.s)
-        misses, allowed = np.append(f, g), np.append(duals_allowed, rows_allowed)
+        misses, allowed = np.append(dual_misses, row_misses), np.append(duals_allowed, rows_allowed)
         if (np.abs(misses) <= allowed).all():
             return direction
 
@@ -191,18 +131,18 @@ class NewtonEquations:
         moved = self.problem.to_pairs(dz)
         dx, ds = dx + moved, ds - self._weights * moved
         primal_fall, dual_fall = -float((dx / self.at.x).min()), -float((ds / self.at.s).min())
-        return SearchDirection(dz, dy, dx, ds, Sides(1 / max(primal_fall, _EPS), 1 / max(dual_fall, _EPS)))
+        return SearchDirection(dz, dy, dx, ds, PrimalDual(1 / max(primal_fall, EPS), 1 / max(dual_fall, EPS)))
 
     def size(self, direction: SearchDirection) -> float:
         """The largest relative change of a slack or a multiplier."""
         return float(np.maximum(np.abs(direction.x / self.at.x), np.abs(direction.s / self.at.s)).max())
 
-    def products_after(self, direction: SearchDirection, lengths: Sides[float]) -> Floats:
+    def products_after(self, direction: SearchDirection, lengths: PrimalDual[float]) -> Floats:
         return (self.at.x + lengths.primal * direction.x) * (self.at.s + lengths.dual * direction.s)
 
-    def step(self, direction: SearchDirection, lengths: Sides[float]) -> Iterate:
+    def step(self, direction: SearchDirection, lengths: PrimalDual[float]) -> Iterate:
         at, (primal, dual) = self.at, lengths
-        shifts = Sides(
+        shifts = PrimalDual(
             (1 - primal) * at.shifts.primal + primal * self._shifts.primal,
             (1 - dual) * at.shifts.dual + dual * self._shifts.dual,
         )
@@ -212,8 +152,3 @@ class NewtonEquations:
         if not 0 < new.mu < np.inf:
             raise Breakdown
         return new
-
-
-def _negligible(values: Floats | float) -> Floats:
-    """A residual this small changes no bound, and does not show in the user's constraints."""
-    return np.minimum(_NEGLIGIBLE * values, 1e-13)

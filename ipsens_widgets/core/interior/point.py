@@ -26,8 +26,10 @@ class Point:
 
     @property
     def mu(self) -> float:
+        """The duality measure."""
         return self.gap / self.x.size if self.x.size else 0.0
 
     @property
     def gamma(self) -> float:
+        """The γ of the narrowest wide neighbourhood 2.13 that holds the point."""
         return min(1.0, float((self.x * self.s).min()) / self.mu) if self.x.size else 1.0

@@ -8,7 +8,8 @@ from collections.abc import Callable
 import numpy as np
 
 from ipsens_widgets.core.form import Floats
-from ipsens_widgets.core.interior.newton_equations import Iterate, NewtonEquations, SearchDirection, Shifts, Sides
+from ipsens_widgets.core.interior.iterate import Iterate, PrimalDual, Shifts, scaled
+from ipsens_widgets.core.interior.newton_equations import NewtonEquations, SearchDirection
 
 Advance = Callable[[int], None]
 
@@ -18,7 +19,9 @@ _CORRECTORS, _COSTLY_CORRECTORS = 1, 4
 
 _NEAR = 5.0  # centring starts within this factor of µ
 _CLOSE = 0.7  # a Newton step that changes no slack or multiplier by more than this share is taken in full
-_DIVERGED = 1e8  # as happens once µ is below rounding
+_NEAR_ENOUGH, _TINY = 0.1, 1e-3  # sizes of such a step
+_SLOW, _FAST = 0.6, 0.1  # each step's size over the last one's
+_SURGE, _DIVERGED = 100.0, 1e8  # growth of µ: in one step, and in all, as happens once µ is below rounding
 _MOST_STEPS = 50
 
 
@@ -28,19 +31,16 @@ def descend(equations: NewtonEquations, at: Iterate, rates: Shifts, floor: float
     equations.factorise()
     direction = None
     while direction is None:
-        equations.aim(_shifts(rates, 0.0))
+        equations.aim(scaled(rates, 0.0))
         affine = equations.solve(0.0)
         lengths = affine.lengths()
         predicted = equations.products_after(affine, lengths).mean()
         sigma = min(1.0, max(_LEAST_SIGMA, (predicted / at.mu) ** 2))
         mu = max(sigma * at.mu, floor)
-        equations.aim(Sides(*map(np.minimum, _shifts(rates, mu), at.shifts)))
+        primal, dual = scaled(rates, mu)
+        equations.aim(PrimalDual(np.minimum(primal, at.shifts.primal), np.minimum(dual, at.shifts.dual)))
         direction = corrected(equations, mu, affine, min(lengths))
     return equations.step(direction, direction.lengths(max(DAMPING, 1 - sigma)))
-
-
-def _shifts(rates: Shifts, mu: float) -> Shifts:
-    return Sides(mu * rates.primal, mu * rates.dual)
 
 
 def corrected(
@@ -55,7 +55,7 @@ def corrected(
         lengths = direction.lengths()
         if min(lengths) >= 0.9:
             break
-        longer = Sides(*(min(1.0, 1.5 * length + 0.2) for length in lengths))
+        longer = PrimalDual(*(min(1.0, 1.5 * length + 0.2) for length in lengths))
         products = equations.products_after(direction, longer)
         target = target + np.maximum(products.clip(0.2 * mu, 5 * mu) - products, -5 * mu)
         better = equations.solve(target)
@@ -72,8 +72,12 @@ def arrive(equations: NewtonEquations, at: Iterate, mu: float, rates: Shifts, sh
             break
         advance(1)
         at = descend(equations, at, rates, mu)
-    equations.go_to(at, careful=True)
-    shifts, last_size, needs_lu = _shifts(rates, mu), np.inf, False
+    equations.go_to(at, ignore_rounding=True)
+    return _centre(equations, mu, scaled(rates, mu), share, advance)
+
+
+def _centre(equations: NewtonEquations, mu: float, shifts: Shifts, share: float, advance: Advance) -> bool:
+    last_size, needs_lu = np.inf, False
     for _ in range(_MOST_STEPS):
         if equations.at.mu > _DIVERGED * mu:
             break
@@ -83,28 +87,39 @@ def arrive(equations: NewtonEquations, at: Iterate, mu: float, rates: Shifts, sh
         direction = equations.solve(mu)
         size = equations.size(direction)
         if not size <= _CLOSE:
-            better = corrected(equations, mu, direction, min(direction.lengths()) ** 2)
-            if better is not None:
-                equations.go_to(equations.step(better, better.lengths(DAMPING)), careful=True)
+            _damped_step(equations, direction, mu)
             continue
         if _converge(equations, direction, mu, share):
             return True
-        if size > 0.6 * last_size or size < 1e-3:  # Newton's method would do better, so the factors are at fault
-            if equations.at.needs_lu and size < 0.1:
+        if size > _SLOW * last_size or size < _TINY:  # Newton's method would do better, so the factors are at fault
+            if equations.at.needs_lu and size < _NEAR_ENOUGH:
                 return True
             needs_lu, size = True, np.inf
         last_size = size
     return False
 
 
+def _damped_step(equations: NewtonEquations, predictor: SearchDirection, mu: float) -> None:
+    direction = corrected(equations, mu, predictor, min(predictor.lengths()) ** 2)
+    if direction is None:
+        return
+    lengths = direction.lengths(DAMPING)
+    # Where a shift grows many times over, the second-order correction can be far larger than the step it corrects.
+    if equations.products_after(direction, lengths).mean() > _SURGE * max(mu, equations.at.mu):
+        length = min(predictor.lengths(DAMPING))
+        direction, lengths = predictor, PrimalDual(length, length)
+    equations.go_to(equations.step(direction, lengths), ignore_rounding=True)
+
+
 def _converge(equations: NewtonEquations, direction: SearchDirection, mu: float, share: float) -> bool:
     """Take full steps with the same factors for as long as they shrink fast."""
     size = equations.size(direction)
     while True:
-        equations.go_to(equations.step(direction, Sides(1.0, 1.0)), careful=True)
-        if equations.exact and np.abs(equations.products - mu).max() <= share * mu:
+        equations.go_to(equations.step(direction, PrimalDual(1.0, 1.0)), ignore_rounding=True)
+        if not equations.residuals.any() and np.abs(equations.products - mu).max() <= share * mu:
             return True
         direction = equations.solve(mu)
         last_size, size = size, equations.size(direction)
-        if not size < (0.6 if equations.costly or last_size < 1e-3 else 0.1) * last_size:
+        contraction = _SLOW if equations.costly or last_size < _TINY else _FAST
+        if not size < contraction * last_size:
             return False

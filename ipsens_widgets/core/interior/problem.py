@@ -16,6 +16,7 @@ from ipsens_widgets.core.form import Floats, Form, Indices, Mask
 from ipsens_widgets.core.interior.dependence import Dependence
 from ipsens_widgets.core.interior.matrices import Entries, sums
 
+EPS = float(np.finfo(float).eps)
 _DENSE_LENGTH = 60
 
 
@@ -49,6 +50,9 @@ class Problem:
         self.abs_C = sparse.csc_array((np.abs(self.entries.values), *pattern), shape=(self.m, self.n))
         self.Ct, self.abs_Ct = self.C.T, self.abs_C.T
         self.is_dense = self._dense_columns()
+        # The share of its terms by which rounding may move a sum along each row, and along each column.
+        self.row_epsilon = EPS * (3 + np.sqrt(np.bincount(self.entries.rows, minlength=self.m)))
+        self.column_epsilon = EPS * (3 + np.sqrt(self.lengths))
 
         self._fixed_z = np.where(form.fixed, form.lo, 0.0)
         terms = self.M.values * self._fixed_z[self.M.columns]

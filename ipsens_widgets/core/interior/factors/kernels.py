@@ -8,14 +8,16 @@ from ipsens_widgets.core.interior.factors import lanes
 from ipsens_widgets.core.interior.factors.lanes import LANES, absolute, filled, larger, load, multiply_add, store
 from ipsens_widgets.core.pivoting.compiling import Kernel
 
+OWN, LARGEST, TOTAL, PROBED, FIGURES = 0, 1, 2, 3, 6  # a block's rows of the output, named as in `Summaries`
+
 
 def summarise(system: Any, rhs: Any, index: Indices, columns: Indices, weights: Floats, work: Any, out: Floats) -> None:
-    """Fill six rows of ``out`` for each block, in the order of `Summaries`. ``work`` is left as it was found."""
+    """Fill `FIGURES` rows of ``out`` for each block. ``work`` is left as it was found."""
     block, nonzero, own_lane = work
     zero, (starts, unknowns, values) = filled(0.0), system.to_dz
     for first in range(0, index.size, LANES):
-        count, top = min(LANES, index.size - first), first // LANES * 6
-        for lane in range(count):
+        top = first // LANES * FIGURES
+        for lane in range(min(LANES, index.size - first)):
             own_lane[columns[first + lane]] = lane
             for entry in range(rhs.starts[index[first + lane]], rhs.starts[index[first + lane] + 1]):
                 row = system.row_order[rhs.places[entry]]
@@ -32,17 +34,19 @@ def summarise(system: Any, rhs: Any, index: Indices, columns: Indices, weights: 
             probed_1 = multiply_add(filled(system.probes[column, 1]), dz, probed_1)
             probed_2 = multiply_add(filled(system.probes[column, 2]), dz, probed_2)
             lane = own_lane[column]
-            if lane >= 0:
-                store(out, top + 1, dz)
-                out[top, lane], out[top + 1, lane], own_lane[column] = out[top + 1, lane], 0.0, -1
-                dz = load(out, top + 1)
+            if lane >= 0:  # one lane can be taken out only in memory, and this row of it is not yet in use
+                store(out, top + LARGEST, dz)
+                out[top + OWN, lane] = out[top + LARGEST, lane]
+                out[top + LARGEST, lane] = 0.0
+                own_lane[column] = -1
+                dz = load(out, top + LARGEST)
             largest = larger(largest, multiply_add(filled(system.scales[column]), absolute(dz), zero))
             total = multiply_add(filled(weights[column]), absolute(dz), total)
-        store(out, top + 1, largest)
-        store(out, top + 2, total)
-        store(out, top + 3, probed_0)
-        store(out, top + 4, probed_1)
-        store(out, top + 5, probed_2)
+        store(out, top + LARGEST, largest)
+        store(out, top + TOTAL, total)
+        store(out, top + PROBED, probed_0)
+        store(out, top + PROBED + 1, probed_1)
+        store(out, top + PROBED + 2, probed_2)
 
         for row in range(nonzero.size):
             store(block, row, zero)

@@ -17,9 +17,11 @@ _LONG_WEIGHT = 2.0**-46  # just above rounding
 
 def factorise(matrix: sparse.csc_array, columns: int) -> tuple[SuperLU, sparse.csr_array | None]:
     """The factors of Qᵀ matrix Q, and Q unless it is the identity. H has this many columns."""
-    ordering, signs = _ordering(matrix), np.where(np.arange(matrix.shape[0]) < columns, -1.0, 1.0)
+    ordering = _ordering(matrix)
+    signs = np.where(np.arange(matrix.shape[0]) < columns, -1.0, 1.0)  # of the diagonal
     if (Q := _long_lines_last(matrix)) is not None:
-        matrix, signs, ordering = sparse.csc_array(Q.T @ matrix @ Q), Q.power(2).T @ signs, "NATURAL"
+        matrix, ordering = sparse.csc_array(Q.T @ matrix @ Q), "NATURAL"
+        signs = Q.power(2).T @ signs
     try:
         return _superlu(matrix, ordering), Q
     except Breakdown:

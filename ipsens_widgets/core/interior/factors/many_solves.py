@@ -3,16 +3,17 @@
 SuperLU solves for a small model, and `kernels` several times as fast for the others.
 """
 
+import math
 import sys
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from ipsens_widgets.core.form import Floats, Indices
+from ipsens_widgets.core.form import Floats, Indices, Mask
 from ipsens_widgets.core.interior.factors.augmented_system import AugmentedSystem
 
-PROBES = 3
+PROBES = 3  # the kernel keeps a sum for each by name
 _TINY, _SMALL = 150, 2000  # rows and variables
 
 
@@ -48,6 +49,14 @@ class System(NamedTuple):
     probes: Floats
 
 
+class Work(NamedTuple):
+    """The kernel's memory."""
+
+    block: Floats  # a row for each unknown, and a lane for each right-hand side
+    nonzero: Mask  # the rows of the block that the forward solve has reached
+    own_lane: Indices  # for each entry of Δz, the lane that it belongs to, or −1. The last takes those of no entry
+
+
 class ManySolves:
     def __init__(self, system: AugmentedSystem, scales: Floats, probes: Floats, model_size: int) -> None:
         self._factors, self._scales, self._probes = system.factors, scales, probes
@@ -59,8 +68,10 @@ class ManySolves:
         if self._system is not None:
             return self._by_kernels(self._system, rhs, index, columns, weights)
         dz = self._to_dz @ self._factors.solve(rhs[:, index].toarray())
-        probed, own, places = dz.T @ self._probes, np.zeros(index.size), np.flatnonzero(columns >= 0)
-        own[places], dz[columns[places], places] = dz[columns[places], places], 0.0
+        probed = dz.T @ self._probes
+        own, places = np.zeros(index.size), np.flatnonzero(columns >= 0)
+        own[places] = dz[columns[places], places]
+        dz[columns[places], places] = 0.0
         sizes = np.abs(dz, out=dz)
         return Summaries(own, (sizes * self._scales[:, None]).max(axis=0), weights @ sizes, probed)
 
@@ -75,25 +86,26 @@ class ManySolves:
     def _by_kernels(
         self, system: System, rhs: sparse.csc_array, index: Indices, columns: Indices, weights: Floats
     ) -> Summaries:
-        from ipsens_widgets.core.interior.factors.kernels import KERNEL, LANES  # imports Numba
+        from ipsens_widgets.core.interior.factors import kernels  # imports Numba
 
-        size, blocks = rhs.shape[0], -(-index.size // LANES)
-        memory = np.zeros((size + 1) * LANES)
-        aligned = memory[-memory.ctypes.data % 64 // 8 :][: size * LANES]  # with the cache's lines
-        work = aligned.reshape(size, LANES), np.zeros(size, dtype=bool), np.full(weights.size + 1, -1)
-        out = np.zeros((blocks, 3 + PROBES, LANES))
-        arguments = (
-            system,
-            Compressed.of(rhs.indptr, rhs.indices, rhs.data),
-            index,
-            columns,
-            weights,
-            work,
-            out.reshape(-1, LANES),
+        size, lanes = rhs.shape[0], kernels.LANES
+        block = _aligned_zeros(size * lanes).reshape(size, lanes)
+        work = Work(block, nonzero=np.zeros(size, dtype=bool), own_lane=np.full(weights.size + 1, -1))
+        out = np.zeros((math.ceil(index.size / lanes), kernels.FIGURES, lanes))
+        changes = Compressed.of(rhs.indptr, rhs.indices, rhs.data)
+        arguments = system, changes, index, columns, weights, work, out.reshape(-1, lanes)
+        kernels.KERNEL.compiled(lambda: arguments)(*arguments)
+        figures = np.hstack(list(out))[:, : index.size]
+        return Summaries(
+            figures[kernels.OWN], figures[kernels.LARGEST], figures[kernels.TOTAL], figures[kernels.PROBED :].T
         )
-        KERNEL.compiled(lambda: arguments)(*arguments)
-        own, largest, total, *probed = np.hstack(list(out))[:, : index.size]
-        return Summaries(own, largest, total, np.column_stack(probed))
+
+
+def _aligned_zeros(count: int) -> Floats:
+    """Zeros that start on a line of the cache, which has 64 bytes."""
+    memory = np.zeros(count + 8)
+    start = -memory.ctypes.data % 64 // memory.itemsize
+    return memory[start : start + count]
 
 
 def _use_kernels(model_size: int) -> bool:

@@ -17,7 +17,7 @@ from ipsens_widgets.core.interior.problem import Problem
 
 _REGULARISATION = 5e-16
 _BORDER_REGULARISATION = 1e-10  # for a row that only dense columns meet
-_MOST_TERMS = 3_000_000
+_MOST_TERMS = 3_000_000  # with more, a list of the terms takes too much memory, and SciPy multiplies each time
 
 Keys = NDArray[np.int64]  # column * size + row, for entries of the upper triangle
 
@@ -28,8 +28,8 @@ class NormalEquations:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self._in_border = in_border = _border_columns(problem)
-        self._dense = np.flatnonzero(in_border)
-        self._size = size = problem.m + self._dense.size
+        self._border_columns = np.flatnonzero(in_border)
+        self._size = size = problem.m + self._border_columns.size
         lengths = np.where(in_border, 0, problem.lengths).astype(np.int64)
         listed = lengths @ (lengths + 1) <= 2 * _MOST_TERMS
         if listed:
@@ -56,9 +56,11 @@ class NormalEquations:
         """Each entry of the product is a fixed sum over H⁻¹, with one term per column that meets both its rows."""
         Ct = self._problem.Ct
         column = np.repeat(np.arange(Ct.shape[0]), np.diff(Ct.indptr))
+        # Each entry is paired with itself and with those above it in its column.
         partners = np.where(self._in_border[column], 0, np.arange(Ct.nnz) - Ct.indptr[column] + 1)
         second = np.repeat(np.arange(Ct.nnz), partners)
-        first = second - (np.arange(second.size) - np.repeat(np.cumsum(partners) - partners, partners))
+        distance = np.arange(second.size) - np.repeat(np.cumsum(partners) - partners, partners)
+        first = second - distance
         row = Ct.indices.astype(np.int64)
         return row[second] * self._size + row[first], Ct.data[first] * Ct.data[second]
 
@@ -70,7 +72,7 @@ class NormalEquations:
         """Factorise for this H, and say whether that worked."""
         m = self._problem.m
         self._inverse = 1 / H
-        self._inverse[self._dense] = 0.0
+        self._inverse[self._border_columns] = 0.0
         if not m:
             return True
         if self._terms is not None:
@@ -80,13 +82,14 @@ class NormalEquations:
             data = np.zeros(self._keys.size)
             data[np.searchsorted(self._keys, keys)] = values
         data[self._diagonal] *= 1 + _REGULARISATION
-        if self._dense.size:
+        if self._border_columns.size:
             rows = self._diagonal[:m]
             border = self._border
-            stand_in = _BORDER_REGULARISATION * sums(border.rows, border.values**2 / H[self._dense][border.columns], m)
+            border_H = H[self._border_columns]
+            stand_in = _BORDER_REGULARISATION * sums(border.rows, border.values**2 / border_H[border.columns], m)
             data[rows] = np.where(data[rows] > 0, data[rows], stand_in)
             data[self._border_slot] = border.values
-            data[self._diagonal[m:]] = -H[self._dense]
+            data[self._diagonal[m:]] = -border_H
         self._matrix.data = data
         return self._factorise()
 
@@ -108,13 +111,13 @@ class NormalEquations:
         if self._factors is None:
             return -self._inverse * f, g
         rhs = g + problem.C @ (self._inverse * f)
-        if self._dense.size:
-            rhs = np.concatenate([rhs, f[self._dense]])
+        if self._border_columns.size:
+            rhs = np.concatenate([rhs, f[self._border_columns]])
         solution = self._factors.solve(rhs)
         dy = solution[: problem.m]
         dz = self._inverse * (problem.Ct @ dy - f)
-        if self._dense.size:
-            dz[self._dense] = solution[problem.m :]
+        if self._border_columns.size:
+            dz[self._border_columns] = solution[problem.m :]
         return dz, dy
 
 
