@@ -7,13 +7,14 @@ that lasts shows a bar. Inside `watched`, progress goes to the watcher, which ca
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 Listener = Callable[[str, int, int | None], None]
+_Item = TypeVar("_Item")
 
 POLL_SECONDS = 0.02  # between checkpoints, while waiting for another thread
 _QUIET_SECONDS = 1.0
@@ -77,6 +78,17 @@ def task(label: str, total: int | None = None) -> Iterator[Callable[[int], None]
     finally:
         if bar is not None:
             bar.close()
+
+
+def tracked(items: Collection[_Item], label: str) -> Iterator[_Item]:
+    """The items, each as one step of a `task`. A single one makes no task."""
+    if len(items) < 2:
+        yield from items
+        return
+    with task(label, len(items)) as advance:
+        for item in items:
+            yield item
+            advance(1)
 
 
 def _open_bar(label: str, done: int, total: int | None) -> Any:

@@ -7,11 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from ipsens_widgets.analysis import bases
-from ipsens_widgets.analysis.interface.interior_points import InteriorPoints
-from ipsens_widgets.analysis.interface.naming import Naming
-from ipsens_widgets.analysis.interface.ranging import Ranging
+from ipsens_widgets.analysis.interface.base import BaseAnalysis
 from ipsens_widgets.analysis.interface.solved import Shared, one_at_a_time
-from ipsens_widgets.analysis.interface.what_if import WhatIf
 from ipsens_widgets.analysis.optimum import find_optimum
 from ipsens_widgets.analysis.parameters import Names, Parameters
 from ipsens_widgets.analysis.report_tables import report_of
@@ -27,6 +24,7 @@ from ipsens_widgets.readers.saved import Saved, write_saved
 from ipsens_widgets.readers.saved.container import refusing_damage
 from ipsens_widgets.reports import Report
 from ipsens_widgets.reports.saving import replace_file
+from ipsens_widgets.words.spelling import counted
 
 
 def analyze(
@@ -69,7 +67,7 @@ def analyze(
     return Analysis(Shared(parameters, Study(vertex, executor)), vertex)
 
 
-class Analysis(Naming, Ranging, WhatIf, InteriorPoints):
+class Analysis(BaseAnalysis):
     """The sensitivity of one solved model. Make one with `analyze`.
 
     The data move by t times a direction, and v(t) is the optimal objective. Every range is a change t and every
@@ -81,10 +79,11 @@ class Analysis(Naming, Ranging, WhatIf, InteriorPoints):
     _saved_dashboard: Mapping[str, Any] = {}
 
     def __repr__(self) -> str:
-        model, (m, n) = self.model, self.model.A.shape
+        model = self.model
+        m, n = model.A.shape
         name = f" of {quoted(model.name)}" if model.name else ""
         note = " (LP relaxation)" if model.relaxed else " (integers held)" if model.integer_plan else ""
-        sizes = f"{n:,} variable{'s' * (n != 1)}, {m:,} row{'s' * (m != 1)}"
+        sizes = f"{counted(n, 'variable')}, {counted(m, 'row')}"
         return f"<Analysis{name}{note}: {'maximum' if model.maximize else 'minimum'} {self.objective:.10g}, {sizes}>"
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ipsens_widgets.analysis.parameters import Parameters
 from ipsens_widgets.analysis.results import Basis
-from ipsens_widgets.core.form import Form
+from ipsens_widgets.core.form import Form, Indices
 from ipsens_widgets.core.solver.factor import Unsettled
 from ipsens_widgets.core.solver.highs import BASIC, LOWER, UPPER, Statuses, largest_basis
 from ipsens_widgets.core.solver.solve import accommodate, confirm
@@ -22,7 +22,8 @@ _MOST_UNSTATED_SIDES = 10
 def named_basis(parameters: Parameters, status: Statuses) -> Basis:
     form, names = parameters.form, parameters.names
     is_row = np.arange(status.size) >= form.n
-    basic, upper = status == BASIC, (status == UPPER) & np.isfinite(form.lo) & ~form.fixed
+    basic = status == BASIC
+    upper = (status == UPPER) & np.isfinite(form.lo) & ~form.fixed
     return Basis(
         names[basic & ~is_row],
         names[basic & is_row],
@@ -38,8 +39,9 @@ def vertex_of(parameters: Parameters, basis: Basis, optimum: Vertex) -> Vertex:
     form, tolerances = optimum.form, optimum.tolerances
     basic = parameters.index(basis.variables, basis.rows)
     upper = parameters.index(basis.at_upper, basis.rows_at_upper)
-    for j in np.flatnonzero(np.bincount(basic) > 1)[:1]:
-        raise ModelError(f"The basis names {quoted(parameters.names[j])} twice. Name it once.")
+    repeated = np.flatnonzero(np.bincount(basic) > 1)
+    if repeated.size:
+        raise ModelError(f"The basis names {quoted(parameters.names[repeated[0]])} twice. Name it once.")
     if basic.size != form.m:
         raise ModelError(
             f"The basis has {basic.size} members, but the model has {form.m} rows. "
@@ -47,16 +49,11 @@ def vertex_of(parameters: Parameters, basis: Basis, optimum: Vertex) -> Vertex:
         )
     status = np.full(form.lo.size, LOWER, dtype=np.int8)
     status[upper], status[basic] = UPPER, BASIC
-    try:
-        if form.m and largest_basis(form.M[:, basic])[1].size:
-            raise Unsettled
-        stated = Vertex(form, status, tolerances)
-        if stated.factor.is_nearly_singular(tolerances.zero):
-            raise Unsettled
-    except Unsettled:
+    stated = _unless_singular(form, status, tolerances)
+    if stated is None:
         raise ModelError(
             "The basis is singular: its columns are linearly dependent. Exchange one for another variable or row."
-        ) from None
+        )
     first = None
     for status in _resting_choices(stated, optimum, upper.size > 0):
         vertex = Vertex(form, status, tolerances)
@@ -67,26 +64,42 @@ def vertex_of(parameters: Parameters, basis: Basis, optimum: Vertex) -> Vertex:
 
 
 def saved_vertex(form: Form, status: Statuses, tolerances: Tolerances) -> Vertex:
-    """The vertex of a basis from a file, or `Unsettled`. SuperLU must not meet one that is singular."""
+    """The vertex of a basis from a file, or `Unsettled`."""
     basic = np.flatnonzero(status == BASIC)
-    if basic.size != form.m or (form.m and largest_basis(form.M[:, basic])[1].size):
+    if basic.size != form.m or _are_dependent(form, basic):
         raise Unsettled("the basis is singular")
     return confirm(form, status, tolerances, lenient=True)
+
+
+def _are_dependent(form: Form, columns: Indices) -> bool:
+    """SuperLU must not meet a singular matrix, so HiGHS is asked first."""
+    return bool(form.m and largest_basis(form.M[:, columns])[1].size)
+
+
+def _unless_singular(form: Form, status: Statuses, tolerances: Tolerances) -> Vertex | None:
+    if _are_dependent(form, np.flatnonzero(status == BASIC)):
+        return None
+    try:
+        vertex = Vertex(form, status, tolerances)
+        return None if vertex.factor.is_nearly_singular(tolerances.zero) else vertex
+    except Unsettled:
+        return None
 
 
 def _resting_choices(stated: Vertex, optimum: Vertex, sides_stated: bool) -> Iterator[Statuses]:
     """The ways to rest the nonbasic entries that have two bounds, the likeliest first."""
     form, status = stated.form, stated.status.copy()
     boxed = ~stated.is_basic & np.isfinite(form.lo) & np.isfinite(form.up) & ~form.fixed
-    priced, open_ = boxed & (stated.d != 0), np.flatnonzero(boxed & (stated.d == 0))
+    priced = boxed & (stated.d != 0)
+    unpriced = np.flatnonzero(boxed & (stated.d == 0))
     status[priced] = np.where(stated.d[priced] > 0, LOWER, UPPER)
     yield status
-    if open_.size and not sides_stated:
-        choices = [tuple(np.where(optimum.at_upper[open_], UPPER, LOWER))]
-        if open_.size <= _MOST_UNSTATED_SIDES:
-            choices += product((LOWER, UPPER), repeat=open_.size)
+    if unpriced.size and not sides_stated:
+        choices = [tuple(np.where(optimum.at_upper[unpriced], UPPER, LOWER))]
+        if unpriced.size <= _MOST_UNSTATED_SIDES:
+            choices += product((LOWER, UPPER), repeat=unpriced.size)
         for choice in choices:
-            status[open_] = choice
+            status[unpriced] = choice
             yield status
 
 

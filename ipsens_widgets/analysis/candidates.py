@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ipsens_widgets.analysis.decisions import Solved
+from ipsens_widgets.analysis.interface.base import BaseAnalysis
 from ipsens_widgets.analysis.what_if.stakes import movable, stakes_of_the_data
 from ipsens_widgets.errors import ModelError
 
@@ -23,7 +23,7 @@ class Candidates(NamedTuple):
     has_families: bool
 
 
-def candidates(analysis: Solved, *, inputs: bool, grouped: bool | None = None) -> Candidates:
+def candidates(analysis: BaseAnalysis, *, inputs: bool, grouped: bool | None = None) -> Candidates:
     """The inputs, or else the limits and costs, that a percentage moves.
 
     If ``grouped``, each family stands for its members. None groups them if they are many and that leaves a few.
@@ -38,22 +38,28 @@ def candidates(analysis: Solved, *, inputs: bool, grouped: bool | None = None) -
     if grouped is None:
         groups = count - members + sum(map(len, families.values()))
         grouped = bool(members) and count > _FEW and groups >= _FEWEST_GROUPS
-    tables = {}
-    for kind, own in stakes.items():
-        whole = families[kind] if grouped else {}
-        singles = own[~own.index.isin([name for names in whole.values() for name in names])]
-        if inputs:
-            singles = _stakes_of_inputs(analysis, singles)
-        # A family of inputs has no stake yet, and may well matter most.
-        sizes = analysis.families(kind).set_index("pattern")["size"] if whole else {}
-        lines = {pattern: (sizes[pattern], np.inf if inputs else own[names].sum()) for pattern, names in whole.items()}
-        together = pd.DataFrame(list(lines.values()), list(lines), ["members", "stake"], dtype=float)
-        tables[kind] = pd.concat([together, pd.DataFrame({"members": 1.0, "stake": singles})])
+    tables = {kind: _things(analysis, kind, own, families[kind] if grouped else {}) for kind, own in stakes.items()}
     things = pd.concat(tables, names=["kind", "name"]).sort_values("stake", ascending=False, kind="stable")
     return Candidates(things["members"].astype(int), grouped, bool(members))
 
 
-def _families(analysis: Solved, kind: str, moving: pd.Index) -> dict[str, list[str]]:
+def _things(analysis: BaseAnalysis, kind: str, stakes: pd.Series, families: dict[str, list[str]]) -> pd.DataFrame:
+    """The ``members`` and the ``stake`` of each of these families, and then of each parameter that is in none."""
+    sizes = analysis.families(kind).set_index("pattern")["size"] if families else {}
+    lines = []
+    for pattern, names in families.items():
+        # A family of inputs has no stake yet, and may well matter most.
+        stake = np.inf if kind == "input" else stakes[names].sum()
+        lines.append((sizes[pattern], stake))
+    together = pd.DataFrame(lines, list(families), ["members", "stake"], dtype=float)
+
+    singles = stakes[~stakes.index.isin([name for names in families.values() for name in names])]
+    if kind == "input":
+        singles = _stakes_of_inputs(analysis, singles)
+    return pd.concat([together, pd.DataFrame({"members": 1.0, "stake": singles})])
+
+
+def _families(analysis: BaseAnalysis, kind: str, moving: pd.Index) -> dict[str, list[str]]:
     """The movable members of each family that has several, by its pattern."""
     known = set(moving)
     patterns = analysis.families(kind)["pattern"] if known else []
@@ -61,7 +67,7 @@ def _families(analysis: Solved, kind: str, moving: pd.Index) -> dict[str, list[s
     return {pattern: names for pattern, names in found.items() if len(names) > 1}
 
 
-def _stakes_of_inputs(analysis: Solved, sizes: pd.Series) -> pd.Series:
+def _stakes_of_inputs(analysis: BaseAnalysis, sizes: pd.Series) -> pd.Series:
     """All alike where there are few, or where finding a price means rebuilding the model, as trying the input does."""
     source = analysis.model.input_source
     if source is not None and len(sizes) > _FEW:

@@ -1,44 +1,20 @@
 """The tables that a decision starts from, for the report and the dashboard alike."""
 
-from typing import Any, Protocol
+from collections.abc import Collection
 
 import numpy as np
 import pandas as pd
 
-from ipsens_widgets.core.tolerances import Tolerances
-from ipsens_widgets.model import Model
-from ipsens_widgets.model.families import Family, find_families
+from ipsens_widgets.analysis.interface.base import BaseAnalysis
+from ipsens_widgets.analysis.plan import held_integers
+from ipsens_widgets.model.families import Family
 from ipsens_widgets.words.ranking import true_gains
 
 _FIRST_BATCH = 64
 _FEWEST_FAMILIES = 3
 
 
-class Solved(Protocol):
-    """What these tables need of an `Analysis`."""
-
-    @property
-    def model(self) -> Model: ...
-
-    @property
-    def tolerances(self) -> Tolerances: ...
-
-    @property
-    def variables(self) -> pd.DataFrame: ...
-
-    @property
-    def rows(self) -> pd.DataFrame: ...
-
-    def names(self, kind: Any, names: Any = None) -> list[Any]: ...
-
-    def values(self, kind: Any, names: Any = None) -> pd.Series: ...
-
-    def families(self, kind: Any) -> pd.DataFrame: ...
-
-    def ranges(self, kind: Any, names: Any = None, methods: Any = ...) -> pd.DataFrame: ...
-
-
-def what_binds(analysis: Solved) -> pd.DataFrame:
+def what_binds(analysis: BaseAnalysis) -> pd.DataFrame:
     """Each row's ``activity``, its nearer ``limit``, the ``slack`` between them, and whether it ``binds``."""
     model, activity = analysis.model, analysis.rows["activity"]
     below, above = activity - model.row_lower, model.row_upper - activity
@@ -49,7 +25,7 @@ def what_binds(analysis: Solved) -> pd.DataFrame:
     return pd.DataFrame({"activity": activity, "limit": limit, "slack": slack.mask(binds, 0.0), "binds": binds})
 
 
-def main_lines(analysis: Solved, count: int, *, grouped: bool = False) -> pd.DataFrame:
+def main_lines(analysis: BaseAnalysis, count: int, *, grouped: bool = False) -> pd.DataFrame:
     """The variables that are not 0, by their ``contribution`` to the objective and then by ``value``, largest first.
 
     If they are more than ``count``, ``grouped`` adds them up by family, or where the families are too few, by one
@@ -58,13 +34,12 @@ def main_lines(analysis: Solved, count: int, *, grouped: bool = False) -> pd.Dat
     model, values = analysis.model, analysis.variables["value"]
     lines = pd.DataFrame({"value": values, "contribution": values * model.cost + 0.0, "members": 1})[values != 0]
     if grouped and len(lines) > count:
-        lines = _grouped(lines, model)
+        lines = _grouped(lines, analysis._parameters.variables.families.values())
     order = np.lexsort((-lines["value"].abs(), -lines["contribution"].abs()))
     return lines.iloc[order[:count]]
 
 
-def _grouped(lines: pd.DataFrame, model: Model) -> pd.DataFrame:
-    families = find_families(model.variable_names, model.variable_families).values()
+def _grouped(lines: pd.DataFrame, families: Collection[Family]) -> pd.DataFrame:
     by_family = _added_up(lines, {member: family.name for family in families for member in family.members})
     if np.count_nonzero(by_family["contribution"]) >= _FEWEST_FAMILIES:
         return by_family
@@ -93,7 +68,7 @@ def _added_up(lines: pd.DataFrame, group_of: dict[str, str]) -> pd.DataFrame:
     return sums.drop(columns="name").set_axis(pd.Index(names, name="name"))
 
 
-def worth_loosening(analysis: Solved, count: int = 10) -> pd.DataFrame:
+def worth_loosening(analysis: BaseAnalysis, count: int = 10) -> pd.DataFrame:
     """The limits whose loosening truly gains most for each unit, by kind and name, best first.
 
     A limit is now at ``value``, and ``move`` is 1 to raise it or -1 to lower it. Each unit makes the objective better
@@ -111,7 +86,7 @@ def worth_loosening(analysis: Solved, count: int = 10) -> pd.DataFrame:
     return best.iloc[np.lexsort((-best["holds_for"], -rounded))[:count]]
 
 
-def _priced_limits(analysis: Solved) -> pd.DataFrame:
+def _priced_limits(analysis: BaseAnalysis) -> pd.DataFrame:
     """Each limit that the solver prices, with the way to move it and what that promises, the most first.
 
     A balance (an equality at 0), a lower bound of 0, a held integer and a rule of logic among integers, such as
@@ -128,7 +103,7 @@ def _priced_limits(analysis: Solved) -> pd.DataFrame:
     bound_kinds = np.where(raise_bound, "upper", "lower")
 
     is_balance = is_equality & (model.row_lower == 0)
-    is_held = pd.Index(model.variable_names).isin(list(model.integer_plan.values) if model.integer_plan else [])
+    is_held = held_integers(model)
     is_logic = (model.rhs == 0) & ((abs(model.A[:, is_held]) == 1).sum(axis=1) > 0)
     is_sign = ~raise_bound & (model.lower == 0)
     wanted = (gain_of_a_rise != 0) & ~np.concatenate([is_balance | is_logic, is_held | is_sign])
@@ -138,7 +113,7 @@ def _priced_limits(analysis: Solved) -> pd.DataFrame:
     return limits[wanted].sort_values("solver_gain", ascending=False, kind="stable")
 
 
-def _with_true_gains(analysis: Solved, limits: pd.DataFrame) -> pd.DataFrame:
+def _with_true_gains(analysis: BaseAnalysis, limits: pd.DataFrame) -> pd.DataFrame:
     """Those of the limits that truly gain."""
     columns = ["value", "move", "gain", "holds_for", "solver_gain"]
     if limits.empty:
@@ -148,7 +123,8 @@ def _with_true_gains(analysis: Solved, limits: pd.DataFrame) -> pd.DataFrame:
         for kind, group in limits.groupby(level="kind")
     }
     ranges = pd.concat(by_kind).reindex(limits.index)
-    gains, rises = true_gains(ranges["slope_left"], ranges["slope_right"], analysis.model.maximize), limits["move"] > 0
+    gains = true_gains(ranges["slope_left"], ranges["slope_right"], analysis.model.maximize)
+    rises = limits["move"] > 0
     found = limits.assign(
         value=ranges["value"],
         gain=gains.rise.where(rises, gains.fall),

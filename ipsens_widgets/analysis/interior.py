@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from ipsens_widgets.analysis.doubts import warn
+from ipsens_widgets.analysis.accuracy_warning import warn
 from ipsens_widgets.analysis.parameters import Parameters, number
 from ipsens_widgets.analysis.results import Iterate, NewtonStep
 from ipsens_widgets.core.form import Direction
@@ -35,8 +35,16 @@ class Interior:
         return point
 
     def iterate(self, point: Point) -> Iterate:
-        figures = point.mu, point.gamma, point.gap, point.tolerance, point.reached
-        return Iterate(*figures, *self._series(point, point), point.primal_interior, point.dual_interior)
+        return Iterate(
+            mu=point.mu,
+            gamma=point.gamma,
+            gap=point.gap,
+            tolerance=point.tolerance,
+            reached=point.reached,
+            primal_interior=point.primal_interior,
+            dual_interior=point.dual_interior,
+            **self._series(point, point),
+        )
 
     def step(self, point: Point, direction: Direction, t: float) -> NewtonStep:
         system = self._study.path.newton(point)
@@ -45,7 +53,7 @@ class Interior:
         # From any other point the step keeps the shifts, so it is feasible only for a model near the user's.
         is_strict = point.reached and point.primal_interior and point.dual_interior
         feasible = step.feasible and (is_strict or self._has_optimum(direction, t))
-        return NewtonStep(t, system.bound(direction), feasible, step.gap, *self._series(point, step), change)
+        return NewtonStep(t, system.bound(direction), feasible, step.gap, change=change, **self._series(point, step))
 
     def _has_optimum(self, direction: Direction, t: float) -> bool:
         """Whether the changed model is known to have one. The true range sees a t that is too small for a solver."""
@@ -79,12 +87,15 @@ class Interior:
             rows.append([reached, point.mu, point.gamma, bound, symmetric, share * symmetric])
         return pd.DataFrame(rows, columns=["tolerance", "mu", "gamma", "interior", "symmetric", "floor"], dtype=float)
 
-    def _series(self, point: Point, at: Point | Step) -> tuple[pd.Series, pd.Series, pd.Series, pd.Series]:
-        """x, y, s and the variables."""
+    def _series(self, point: Point, at: Point | Step) -> dict[str, pd.Series]:
         parameters, n = self._parameters, self._study.form.n
         if self._pairs is None:
             levels = [*parameters.labels(point.index), np.where(point.is_upper, "upper", "lower")]
             self._pairs = pd.MultiIndex.from_arrays(levels, names=["kind", "name", "side"])
-        y = pd.Series(parameters.prices(np.append(np.zeros(n), at.y))[n:], parameters.names[n:], name="y")
-        x, s = (pd.Series(values, self._pairs, name=name, copy=True) for name, values in (("x", at.x), ("s", at.s)))
-        return x, y, s, parameters.by_variable(at.z)
+        prices = parameters.prices(np.append(np.zeros(n), at.y))
+        return {
+            "x": pd.Series(at.x, self._pairs.copy(), name="x", copy=True),
+            "y": pd.Series(prices[n:], parameters.names[n:], name="y"),
+            "s": pd.Series(at.s, self._pairs.copy(), name="s", copy=True),
+            "variables": parameters.by_variable(at.z),
+        }

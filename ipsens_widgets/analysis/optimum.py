@@ -1,5 +1,7 @@
 """The optimal vertex that an analysis starts from, or an error that says why there is none."""
 
+from contextlib import suppress
+
 from ipsens_widgets.analysis.parameters import Parameters
 from ipsens_widgets.core.form import Floats, Form, Indices
 from ipsens_widgets.core.solver import highs
@@ -19,11 +21,9 @@ def find_optimum(parameters: Parameters, tolerances: Tolerances) -> Vertex:
     form = parameters.form
     claim, status = highs.run_cold(Form.of(parameters.model, scaled=False), patient=True)
     try:
-        try:
-            if claim == "optimal" and status is not None:
+        if claim == "optimal" and status is not None:
+            with suppress(Unsettled):
                 return confirm(form, status, tolerances, lenient=True)
-        except Unsettled:
-            pass
         return solve(form, tolerances, status, lenient=True)
     except Infeasible as outcome:
         raise _infeasible(parameters, conflict(form, outcome.proof, tolerances)) from None
@@ -37,12 +37,14 @@ def find_optimum(parameters: Parameters, tolerances: Tolerances) -> Vertex:
 
 
 def _infeasible(parameters: Parameters, sides: Indices) -> InfeasibleError:
-    is_row = sides >= 2 * parameters.form.n
-    rows = list(parameters.names[sides[is_row] >> 1])
-    bounds = [(parameters.names[side >> 1], "upper" if side & 1 else "lower") for side in sides[~is_row]]
+    index, is_upper = divmod(sides, 2)
+    names, is_bound = parameters.names[index], index < parameters.form.n
+    rows = list(names[~is_bound])
+    bounds = [(name, "upper" if up else "lower") for name, up in zip(names[is_bound], is_upper[is_bound], strict=True)]
     named = [f"the {_plural('row', rows)} {listed(rows, _SHOWN)}"]
     if bounds:
-        named.append(f"the {_plural('bound', bounds)} {listed(list(map(parameters.describe, sides[~is_row])), _SHOWN)}")
+        described = [parameters.describe(side) for side in sides[is_bound]]
+        named.append(f"the {_plural('bound', bounds)} {listed(described, _SHOWN)}")
     return InfeasibleError(
         f"The model is infeasible: no point meets {' together with '.join(named)}. Loosen or remove one of these.",
         rows,

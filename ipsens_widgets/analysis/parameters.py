@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeAlias, TypedDict
 import numpy as np
 import pandas as pd
 
-from ipsens_widgets.analysis.directions.changes import Change, Changes, Move
+from ipsens_widgets.analysis.directions.changes import Change, ModelData, Move
 from ipsens_widgets.analysis.directions.kinds import Catalogue, Kind, kinds_of
 from ipsens_widgets.core.form import Floats, Form, Indices
 from ipsens_widgets.errors import ModelError
@@ -41,7 +41,7 @@ class Parameters:
         self.rows = Catalogue(model.row_names, "row", model.selector, model.row_families)
         self.variables = Catalogue(model.variable_names, "variable", model.selector, model.variable_families)
         self.kinds = kinds_of(model, self.rows, self.variables)
-        self.changes = Changes(model, form)
+        self.data = ModelData(model, form)
 
     @cached_property
     def names(self) -> pd.Index:
@@ -72,12 +72,12 @@ class Parameters:
         return moving
 
     def change(self, given: Mapping[Any, Weights]) -> Change:
-        moves = (kind.move(positions, weights) for kind, positions, weights in self.weighted(given))
-        return Change(self.changes, sum(moves, Move()))
+        moves = (each.kind.move(each.positions, each.weights) for each in self.weighted(given))
+        return Change(self.data, sum(moves, Move()))
 
     def unit_changes(self, kind: Kind, positions: Indices) -> list[Change]:
         """For each parameter, the change that raises it by t."""
-        return [Change(self.changes, kind.move(position, np.ones(1))) for position in positions[:, None]]
+        return [Change(self.data, kind.move(position, np.ones(1))) for position in positions[:, None]]
 
     def vector(self, given: Any, label: str, catalogue: Catalogue) -> Floats:
         """A number for each variable or each row: in model order, or by name with 0 for the rest."""
@@ -103,7 +103,7 @@ class Parameters:
         return [np.where(index < self.form.n, "variable", "row"), self.names[index]]
 
     def describe(self, side: int) -> str:
-        """A side of z as a constraint in the user's words: "row b1", or "x ≥ 0" for a bound."""
+        """A side of z in the user's words: "row b1", or "x ≥ 0". The lower side of z[j] is 2j, and the upper 2j + 1."""
         index, is_upper = divmod(side, 2)
         if index >= self.form.n:
             return f"row {self.names[index]}"
@@ -112,17 +112,28 @@ class Parameters:
 
 
 def _weighted(kind: Kind, given: Weights) -> Weighted:
+    if given is None:
+        given = {}
     # A library's own constraints and parameters often have items too, but those are not weights.
-    if not (given is None or hasattr(given, "items")) or kind.is_library_object(given):
+    if not hasattr(given, "items") or kind.is_library_object(given):
         raise ModelError(f"{kind.name} is {given!r:.80}. Give names with weights, as in {kind.name}={{name: 1}}.")
     positions: list[int] = []
     weights: list[float] = []
-    for name, weight in () if given is None else given.items():
+    for name, weight in given.items():
         found = kind.find(name)
         if weight := number(weight, f"The weight of {quoted(name)}"):
             positions += found
             weights += [weight] * len(found)
     return Weighted(kind, np.array(positions, np.intp), np.array(weights, float))
+
+
+def numbers(given: Any, label: str, remedy: str) -> list[float]:
+    """A list of finite numbers from the user."""
+    try:
+        items = [given] if isinstance(given, str) else list(given)
+    except TypeError:
+        raise ModelError(f"{label} is {given!r:.80}. Give {remedy}.") from None
+    return [number(item, f"A value of {label}") + 0.0 for item in items]
 
 
 def number(given: Any, label: str) -> float:

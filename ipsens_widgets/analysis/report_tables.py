@@ -7,15 +7,16 @@ things whose impact is tried, are taken in order of interest for a few seconds, 
 import time
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
-from typing import Any, Protocol, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
+from ipsens_widgets.analysis.accuracy_warning import warn
 from ipsens_widgets.analysis.candidates import candidates
-from ipsens_widgets.analysis.decisions import Solved, main_lines, worth_loosening
-from ipsens_widgets.analysis.doubts import warn
-from ipsens_widgets.analysis.results import Uniqueness
+from ipsens_widgets.analysis.decisions import main_lines, worth_loosening
+from ipsens_widgets.analysis.interface.base import BaseAnalysis
+from ipsens_widgets.analysis.plan import other_variables
 from ipsens_widgets.errors import ModelError
 from ipsens_widgets.reports import Report
 from ipsens_widgets.reports.findings import IMPACT_PERCENT, SUMMARY_LINES, Findings
@@ -30,26 +31,7 @@ _LEAST_TRIED = 8  # enough to fill the chart, however slow the machine
 _MOST_INPUTS_TRIED, _MOST_PARAMETERS_TRIED = 100, 50
 
 
-class Reported(Solved, Protocol):
-    """What a report needs of an `Analysis`."""
-
-    @property
-    def objective(self) -> float: ...
-
-    @property
-    def partition(self) -> pd.DataFrame: ...
-
-    @property
-    def unique(self) -> Uniqueness: ...
-
-    def input_faults(self, names: Any = None) -> dict[str, str]: ...
-
-    def is_quadratic(self, *, input: Any) -> bool: ...
-
-    def impact(self, percent: float, things: Any) -> pd.DataFrame: ...
-
-
-def report_of(analysis: Reported, inputs: Any = None) -> Report:
+def report_of(analysis: BaseAnalysis, inputs: Any = None) -> Report:
     """``inputs`` selects the inputs to range, however long that takes."""
     model = analysis.model
     chosen_inputs = None if inputs is None else analysis.names("input", inputs)
@@ -59,6 +41,8 @@ def report_of(analysis: Reported, inputs: Any = None) -> Report:
     ranges["input"], faults = _input_ranges(analysis, chosen_inputs)
     impact, things_to_try = _impact(analysis, faults)
     plan_is_unique, prices_are_unique = _uniqueness(analysis)
+    lines = main_lines(analysis, SUMMARY_LINES, grouped=True)
+    rest = other_variables(analysis, lines)
     findings = Findings(
         model=model,
         objective=analysis.objective,
@@ -69,7 +53,9 @@ def report_of(analysis: Reported, inputs: Any = None) -> Report:
         activity=analysis.rows["activity"],
         ranges=ranges,
         input_faults=faults,
-        main_lines=main_lines(analysis, SUMMARY_LINES, grouped=True),
+        main_lines=lines,
+        other_variables=rest.others,
+        other_contribution=rest.contribution,
         worth_loosening=worth_loosening(analysis, _LIMITS_CONSIDERED),
         impact=impact,
         things_to_try=things_to_try,
@@ -77,7 +63,7 @@ def report_of(analysis: Reported, inputs: Any = None) -> Report:
     return Report(findings)
 
 
-def _uniqueness(analysis: Reported) -> tuple[bool | None, bool | None]:
+def _uniqueness(analysis: BaseAnalysis) -> tuple[bool | None, bool | None]:
     try:
         return analysis.unique
     except ModelError:
@@ -94,7 +80,7 @@ def _batches_within(seconds: float, items: Sequence[_Item], first: int = 1) -> I
         size = min(2 * size, int((seconds - spent) * done / spent))
 
 
-def _input_ranges(analysis: Reported, chosen: list[str] | None) -> tuple[pd.DataFrame, dict[str, str]]:
+def _input_ranges(analysis: BaseAnalysis, chosen: list[str] | None) -> tuple[pd.DataFrame, dict[str, str]]:
     """The ranges of the inputs that can move, and why the others cannot."""
     batches = _batches_within(_INPUT_SECONDS, _lone_inputs_first(analysis)) if chosen is None else [chosen]
     tables, faults = [], dict[str, str]()
@@ -106,17 +92,20 @@ def _input_ranges(analysis: Reported, chosen: list[str] | None) -> tuple[pd.Data
             table = analysis.ranges("input", [name for name in batch if name not in faults], _METHODS)
         if len(table):
             tables.append(table.assign(quadratic=[analysis.is_quadratic(input={name: 1}) for name in table.index]))
-    return pd.concat(tables) if tables else analysis.ranges("cost", [], _METHODS).assign(quadratic=False), faults
+    if not tables:
+        no_lines = analysis.ranges("cost", [], _METHODS)
+        return no_lines.assign(quadratic=False), faults
+    return pd.concat(tables), faults
 
 
-def _lone_inputs_first(analysis: Reported) -> list[str]:
+def _lone_inputs_first(analysis: BaseAnalysis) -> list[str]:
     """Then the families, the smallest first."""
     families = analysis.families("input").sort_values("size", kind="stable")
     members = dict.fromkeys(name for pattern in families["pattern"] for name in analysis.names("input", pattern))
     return [*(name for name in analysis.names("input") if name not in members), *members]
 
 
-def _impact(analysis: Reported, faults: Collection[str]) -> tuple[pd.DataFrame, int]:
+def _impact(analysis: BaseAnalysis, faults: Collection[str]) -> tuple[pd.DataFrame, int]:
     """Of the inputs, or if none of them can move, of the limits and costs. And how many things there are to try."""
     for of_inputs, most in ((True, _MOST_INPUTS_TRIED), (False, _MOST_PARAMETERS_TRIED)):
         members = _families_then_singles(analysis, of_inputs)
@@ -131,7 +120,7 @@ def _impact(analysis: Reported, faults: Collection[str]) -> tuple[pd.DataFrame, 
     return pd.DataFrame(columns=["down", "up", "members"]), 0
 
 
-def _families_then_singles(analysis: Reported, of_inputs: bool) -> pd.Series:
+def _families_then_singles(analysis: BaseAnalysis, of_inputs: bool) -> pd.Series:
     """The number of members of each thing to try. Of very many inputs, those in a family are tried only together."""
     grouped = candidates(analysis, inputs=of_inputs, grouped=True)
     if not grouped.has_families or (of_inputs and len(analysis.names("input")) > _MOST_INPUTS_TRIED):
@@ -142,7 +131,7 @@ def _families_then_singles(analysis: Reported, of_inputs: bool) -> pd.Series:
     return both[~both.index.duplicated() & ~is_every_cost]
 
 
-def _true_reduced_costs(analysis: Reported, ranges: pd.DataFrame) -> pd.Series:
+def _true_reduced_costs(analysis: BaseAnalysis, ranges: pd.DataFrame) -> pd.Series:
     """The objective's slope as a variable is forced off the bound on which every optimum has it, or else 0.
 
     That is its extreme reduced cost over all optimal prices, which is also how far its cost must improve before it
@@ -154,6 +143,6 @@ def _true_reduced_costs(analysis: Reported, ranges: pd.DataFrame) -> pd.Series:
     except ModelError as error:
         warn(f"The report's true reduced costs are NaN. {error}")
         return pd.Series(np.nan, ranges.index)
-    falling_tempts = (status == "lower") != analysis.model.maximize
-    on_bound = -ranges["linear_lo"].where(falling_tempts, ranges["linear_hi"]) + 0.0
+    leaves_if_cost_falls = (status == "lower") != analysis.model.maximize
+    on_bound = -ranges["linear_lo"].where(leaves_if_cost_falls, ranges["linear_hi"]) + 0.0
     return on_bound.mask(status == "between", 0.0).mask(status == "fixed", analysis.variables["reduced_cost"])

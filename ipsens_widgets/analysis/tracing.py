@@ -16,6 +16,8 @@ _JUST_INSIDE = 1e-4  # of a piece's length
 _STILL = 1e-9
 _MOST_VALUES = 60_000  # of variables, in all the plans that follow a curve of many pieces
 
+_Point = tuple[float, float]  # t, and a value there
+
 
 class Gap(NamedTuple):
     """A stretch of t with no optimum, and its status."""
@@ -55,7 +57,9 @@ def stops_at_a_bend(curve: pd.DataFrame) -> bool:
 
 def from_pieces(curve: pd.DataFrame, span: float) -> Traced:
     """``curve`` is that of `Analysis.curve` between -span and span."""
-    objective, slope, corners = (list[tuple[float, float]]() for _ in range(3))
+    objective: list[_Point] = []
+    slope: list[_Point] = []
+    corners: list[_Point] = []
     for piece in curve.to_dict("records"):
         curvature = piece.get("curvature", 0.0)
         t = np.linspace(piece["start"], piece["end"], _POINTS_OF_A_PARABOLA if curvature else 2)
@@ -78,15 +82,19 @@ def by_resolving(analysis: Analysis, direction: Mapping[str, Any], span: float) 
     rises[np.abs(rises) <= _STILL * objective.abs().to_numpy()[1:] / _GRID_POINTS] = 0.0
     slope = pd.Series(np.repeat(rises / np.diff(t), 2), np.repeat(t, 2)[1:-1])
     # Between a point that has an optimum and one that has none, nothing is known. So a gap only spans its points.
-    runs = ((status, [each for each, _ in run]) for status, run in groupby(sweep.status.items(), lambda pair: pair[1]))
-    gaps = [Gap(points[0], points[-1], status) for status, points in runs if status != "optimal"]
+    gaps = []
+    for status, run in groupby(sweep.status.index, key=sweep.status.get):
+        points = list(run)
+        if status != "optimal":
+            gaps.append(Gap(points[0], points[-1], status))
     return Traced(objective, slope, objective.dropna(), gaps, resolved=True)
 
 
 def plans_along(analysis: Analysis, direction: Mapping[str, Any], span: float, curve: pd.DataFrame | None) -> Plans:
     """A plan may jump between two pieces, so it is found just inside their ends. The line between those is optimal."""
     steps, exact = _grid(span), False
-    if curve is not None and 0 < 2 * len(curve) <= max(_GRID_POINTS, _MOST_VALUES // len(analysis.model.cost)):
+    most_plans = max(_GRID_POINTS, _MOST_VALUES // len(analysis.model.cost))
+    if curve is not None and 0 < 2 * len(curve) <= most_plans:
         exact = True
         inset = _JUST_INSIDE * (curve["end"] - curve["start"])
         steps = np.unique(np.concatenate([curve["start"] + inset, curve["end"] - inset]))
@@ -94,7 +102,8 @@ def plans_along(analysis: Analysis, direction: Mapping[str, Any], span: float, c
     least, most = plans.min(), plans.max()
     reach = most - least
     moves = reach > _STILL * (1 + np.maximum(least.abs(), most.abs()))
-    return Plans(plans[reach[moves].sort_values(ascending=False, kind="stable").index], least[~moves], exact)
+    furthest_first = reach[moves].sort_values(ascending=False, kind="stable").index
+    return Plans(plans[furthest_first], least[~moves], exact)
 
 
 def _grid(span: float) -> np.ndarray:
@@ -121,6 +130,6 @@ def _sweep(analysis: Analysis, direction: Mapping[str, Any], steps: np.ndarray) 
     return Sweep(status, objective, pd.concat([each.variables for each in found]).reindex(steps))
 
 
-def _by_t(points: list[tuple[float, float]]) -> pd.Series:
+def _by_t(points: list[_Point]) -> pd.Series:
     t, values = np.array(points, dtype=float).reshape(-1, 2).T
     return pd.Series(values, t)

@@ -43,7 +43,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             for category in (ModelWarning, AccuracyWarning):
                 warnings.simplefilter("always", category)
             warnings.showwarning = lambda message, *_, **__: _tell("warning", message)
-            (_report if arguments.command == "report" else _explore)(arguments)
+            command = {"report": _report, "explore": _explore}[arguments.command]
+            command(arguments)
     except BrokenPipeError:
         # The reader, such as head, has seen enough. Python would fail again when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -66,13 +67,7 @@ def _tell(level: str, message: object) -> None:
 
 def _report(arguments: argparse.Namespace) -> None:
     for path in arguments.output:
-        if not _names_an_analysis(path):
-            _check_format(path)
-        check_writable(path)
-        is_model = arguments.model and path.exists() and arguments.model.exists() and path.samefile(arguments.model)
-        # A saved analysis may be brought up to date, since that loses nothing.
-        if is_model and not (_names_an_analysis(path) and is_saved(file_content(str(path)))):
-            raise ValueError(f"The report would overwrite the model {quoted(path)}. Give -o another name.")
+        _check_output(path, arguments.model)
     analysis = _analysis(arguments)
     report = analysis.report()
     for path in arguments.output:
@@ -89,11 +84,18 @@ def _names_an_analysis(path: Path) -> bool:
     return path.suffix.lower() == SUFFIX
 
 
-def _check_format(path: Path) -> None:
-    try:
-        format_of(path)
-    except ValueError as error:
-        raise ValueError(f"{error} For the analysis itself, use {SUFFIX}.") from None
+def _check_output(path: Path, model: Path | None) -> None:
+    """Refuse an output before any long work."""
+    if not _names_an_analysis(path):
+        try:
+            format_of(path)
+        except ValueError as error:
+            raise ValueError(f"{error} For the analysis itself, use {SUFFIX}.") from None
+    check_writable(path)
+    is_model = model and path.exists() and model.exists() and path.samefile(model)
+    # A saved analysis may be brought up to date, since that loses nothing.
+    if is_model and not (_names_an_analysis(path) and is_saved(file_content(str(path)))):
+        raise ValueError(f"The report would overwrite the model {quoted(path)}. Give -o another name.")
 
 
 def _explore(arguments: argparse.Namespace) -> None:

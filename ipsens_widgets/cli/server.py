@@ -68,7 +68,7 @@ async def _run(notebook: Path, listener: socket.socket, open_browser: bool) -> N
         # A voila.json or voila.py of the user's could change the address, the token or the page.
         config_file_paths=[],
         config=config,
-        identity_provider_class=_Gate,
+        identity_provider_class=_TokenCheck,
         token=secrets.token_hex(24),
         tornado_settings=_SETTINGS,
         log_level=logging.ERROR,
@@ -77,12 +77,7 @@ async def _run(notebook: Path, listener: socket.socket, open_browser: bool) -> N
     app.initialize([])
     app.start()
 
-    stop, loop = asyncio.Event(), asyncio.get_running_loop()
-    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
-        # Under nohup, a hang-up is meant to be ignored.
-        if hasattr(signal, name) and (name != "SIGHUP" or signal.getsignal(signal.SIGHUP) != signal.SIG_IGN):
-            signal.signal(getattr(signal, name), lambda *_: loop.is_closed() or loop.call_soon_threadsafe(stop.set))
-
+    stop = _set_by_signals()
     listener.setblocking(False)
     server = HTTPServer(app.app)
     server.add_socket(listener)
@@ -91,13 +86,29 @@ async def _run(notebook: Path, listener: socket.socket, open_browser: bool) -> N
         print(f"The dashboard is at {address}{app.token}\nPress Ctrl-C to stop.", flush=True)
         if open_browser:
             # In a thread, as some browsers do not return until they are closed.
-            threading.Thread(target=_browse, args=[address + app.identity_provider.ticket], daemon=True).start()
+            one_time_address = address + app.identity_provider.one_time_token
+            threading.Thread(target=_browse, args=[one_time_address], daemon=True).start()
         await stop.wait()
     finally:
         server.stop()
         # A page that is still loading would report the loss of its kernel.
         logging.disable()
         await app.kernel_manager.shutdown_all(now=True)
+
+
+def _set_by_signals() -> asyncio.Event:
+    stop, loop = asyncio.Event(), asyncio.get_running_loop()
+
+    def on_signal(*_: object) -> None:
+        if not loop.is_closed():
+            loop.call_soon_threadsafe(stop.set)
+
+    signal.signal(signal.SIGINT, on_signal)
+    signal.signal(signal.SIGTERM, on_signal)
+    # Windows has no hang-up, and under nohup one is meant to be ignored.
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+        signal.signal(signal.SIGHUP, on_signal)
+    return stop
 
 
 def _browse(address: str) -> None:
@@ -126,17 +137,17 @@ class _ThisPython(KernelSpecManager):
         return KernelSpec(**get_kernel_dict(), env=environment)
 
 
-class _Gate(IdentityProvider):
-    """Admits the token, and once the ticket: a browser's command line can be read by the machine's other users."""
+class _TokenCheck(IdentityProvider):
+    """The browser is opened with a one-time token, since the machine's other users can read its command line."""
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
-        self.ticket = secrets.token_hex(24)
+        self.one_time_token = secrets.token_hex(24)
 
     def get_token(self, handler: RequestHandler) -> str | None:
         given = super().get_token(handler)
-        if given and secrets.compare_digest(given.encode(), self.ticket.encode()):
-            self.ticket = secrets.token_hex(24)
+        if given and secrets.compare_digest(given.encode(), self.one_time_token.encode()):
+            self.one_time_token = secrets.token_hex(24)
             return self.token
         return given
 

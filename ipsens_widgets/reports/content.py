@@ -72,13 +72,15 @@ class Content:
 
     @property
     def cards(self) -> list[Card]:
-        findings, model, held = self.findings, self.model, self.model.integer_plan is not None
+        findings, model = self.findings, self.model
+        held = model.integer_plan is not None
         cards = [
             summary.objective_card(findings.objective, model.maximize, relaxed=model.relaxed, integers_held=held),
             summary.plan_card(findings.plan_is_unique, integers_held=held),
             summary.prices_card(findings.prices_are_unique, integers_held=held),
             summary.count_card(self.tallies),
         ]
+        # The dashboard's dots stand for work in progress, but a report is finished.
         return [
             Card(card.title, "Unknown", "could not be established") if card.value == "…" else card for card in cards
         ]

@@ -65,11 +65,8 @@ def _plan(findings: Findings) -> Exhibit:
         aside = f"{members:,} added up" if members > 1 else visible(model.variable_cells.get(name, ""))
         bars = [Bar(0, contribution, "true")] if contribution else []
         rows.append(Row(visible(name), aside, [value, contribution], bars))
-    values = findings.variables["value"]
-    if others := np.count_nonzero(values) - lines["members"].sum():
-        rest = findings.objective - model.constant - lines["contribution"].sum()
-        is_rounding = abs(rest) <= findings.tolerance * (np.abs(model.cost) @ values.abs())
-        rows.append(Row("", f"{others:,} more", ["", 0.0 if is_rounding else rest], []))
+    if findings.other_variables:
+        rows.append(Row("", f"{findings.other_variables:,} more", ["", findings.other_contribution], []))
     if rows and model.constant:
         rows.append(Row("", "the constant", ["", model.constant], []))
     note = "The variables that add most to the objective." if rows else "Every variable is 0."
@@ -95,11 +92,11 @@ def _what_matters(findings: Findings) -> Exhibit:
 
 
 def _worth_loosening(findings: Findings) -> Exhibit:
-    limits = _first_of_each_sort(findings.worth_loosening, ["value", "move", "gain"], SUMMARY_LINES)
+    limits = _first_unlike(findings.worth_loosening, ["value", "move", "gain"], SUMMARY_LINES)
     rows = []
     for limit in limits.itertuples():
         kind, name = limit.Index
-        aside = _aside(findings, kind, name, has_like=limit.has_like)
+        aside = _aside(findings, kind, name, has_others=limit.has_others)
         extent = limit.holds_for if math.isfinite(limit.holds_for) else reach(limit.holds_for)
         figures = [loosening(limit.move, limit.value, DIGITS), extent, limit.gain]
         rows.append(Row(visible(name), aside, figures, [Bar(0, limit.gain, "true")]))
@@ -145,19 +142,20 @@ def _worst_lines(findings: Findings) -> pd.DataFrame:
     has_no_price = is_short & (lines["basis_slope"] == 0)
     error = np.where(is_short, range_error, np.maximum(*price_errors))
     worst = lines.iloc[np.lexsort((-error, is_quantity, has_no_price, is_short))[:_WORST_CONSIDERED]]
-    return _first_of_each_sort(worst, ["basis_slope", "slope_left", "slope_right"], _WORST_LINES)
+    return _first_unlike(worst, ["basis_slope", "slope_left", "slope_right"], _WORST_LINES)
 
 
-def _first_of_each_sort(lines: pd.DataFrame, figures: list[str], count: int) -> pd.DataFrame:
-    """The first ``count`` lines. If there are more, one that ``has_like`` also stands for others that are like it.
+def _first_unlike(lines: pd.DataFrame, figures: list[str], count: int) -> pd.DataFrame:
+    """The first ``count`` lines. If there are more, one that ``has_others`` also stands for others that are like it.
 
     Those have its kind, its ``figures``, and its name but for the digits: the same limit in another hour, say.
     """
     if len(lines) <= count:
-        return lines.assign(has_like=False)
-    sorts = pd.Index([(kind, re.sub(r"\d+", "", name)) for kind, name in lines.index], tupleize_cols=False)
-    likeness = lines[figures].map(number).assign(sort=sorts)
-    return lines.assign(has_like=likeness.duplicated(keep=False))[~likeness.duplicated()].iloc[:count]
+        return lines.assign(has_others=False)
+    stems = pd.Index([(kind, re.sub(r"\d+", "", name)) for kind, name in lines.index], tupleize_cols=False)
+    likeness = lines[figures].map(number).assign(stem=stems)
+    marked = lines.assign(has_others=likeness.duplicated(keep=False))
+    return marked[~likeness.duplicated()].iloc[:count]
 
 
 def _misleading_row(findings: Findings, kind: str, name: str, line: Any) -> Row:
@@ -174,7 +172,7 @@ def _misleading_row(findings: Findings, kind: str, name: str, line: Any) -> Row:
         points = [Bar(reported, reported, "solver"), Bar(least, least, "true"), Bar(most, most, "true")]
         bars = [Bar(least, most, "between"), *points]
     subject = _subject(findings, kind, name)
-    asides = ["both sides" if subject.sides else "", _aside(findings, kind, name, has_like=line["has_like"])]
+    asides = ["both sides" if subject.sides else "", _aside(findings, kind, name, has_others=line["has_others"])]
     return Row(visible(name), ", ".join(filter(None, asides)), figures, bars, explanation(subject, line))
 
 
@@ -188,8 +186,8 @@ def _subject(findings: Findings, kind: str, name: str) -> Subject:
     return subject._replace(sides=(lower, upper)) if -math.inf < lower < upper < math.inf else subject
 
 
-def _aside(findings: Findings, kind: str, name: str, *, members: int = 1, has_like: bool = False) -> str:
+def _aside(findings: Findings, kind: str, name: str, *, members: int = 1, has_others: bool = False) -> str:
     """What of the name is meant, where it could mean several things, and its cell."""
     _, meant = thing(kind, name, members, findings.model.maximize)
     cell = visible(findings.cells(kind).get(name, "")) if members == 1 else ""
-    return ", ".join(filter(None, [meant, cell, "and others like it" if has_like else ""]))
+    return ", ".join(filter(None, [meant, cell, "and others like it" if has_others else ""]))

@@ -21,6 +21,7 @@ class Findings:
         An input is also marked ``quadratic`` if it moves costs together with limits.
     input_faults: Why an input could not be moved, by name.
     main_lines, worth_loosening: The first lines of the tables of those names.
+    other_variables, other_contribution: How many more variables are not 0, and what they add to the objective.
     impact: `Analysis.impact` at `IMPACT_PERCENT`, with the number of ``members`` that move in each line.
     things_to_try: How many lines ``impact`` would have if everything had been tried.
     """
@@ -35,6 +36,8 @@ class Findings:
     ranges: Mapping[str, pd.DataFrame]
     input_faults: Mapping[str, str]
     main_lines: pd.DataFrame
+    other_variables: int
+    other_contribution: float
     worth_loosening: pd.DataFrame
     impact: pd.DataFrame
     things_to_try: int

@@ -9,23 +9,23 @@ from typing import Protocol, runtime_checkable
 import pandas as pd
 
 from ipsens_widgets.model.names import quoted
-from ipsens_widgets.reports import delimited, page, text
 from ipsens_widgets.reports.content import Content
 from ipsens_widgets.reports.findings import Findings
+from ipsens_widgets.reports.formats import csv, html, text
 from ipsens_widgets.reports.saving import replace_file
 from ipsens_widgets.words.marks import the_count
 
 
 def _write_workbook(content: Content) -> bytes:
-    from ipsens_widgets.reports import workbook  # here, as XlsxWriter is slow to import
+    from ipsens_widgets.reports.formats import xlsx  # here, as XlsxWriter is slow to import
 
-    return workbook.write(content)
+    return xlsx.write(content)
 
 
 _WRITERS: dict[str, Callable[[Content], bytes]] = {
     "xlsx": _write_workbook,
-    "csv": delimited.write,
-    "html": page.write,
+    "csv": csv.write,
+    "html": html.write,
     "txt": text.write,
 }
 
@@ -95,7 +95,7 @@ class Report:
         return target
 
     def _repr_html_(self) -> str:
-        return page.brief(self._content)
+        return html.brief(self._content)
 
     def __str__(self) -> str:
         # print gives no word of its stream, so names are spelt for the usual one.

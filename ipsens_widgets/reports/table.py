@@ -34,12 +34,12 @@ _shown = lru_cache(maxsize=4096)(number)
 
 
 class Column(NamedTuple):
-    """``answers`` names the solver's column that this true one is to be compared with."""
+    """A column of true figures ``corrects`` one of the solver's, which that names."""
 
     key: str
     group: str
     heading: str
-    answers: str | None = None
+    corrects: str | None = None
 
     @property
     def is_users_text(self) -> bool:
@@ -134,7 +134,8 @@ class Table:
     def lines(self, most: int | None = None) -> Iterator[Line]:
         """All lines in model order, or only the ``most`` that have the gravest marks."""
         gravity = pd.Index(list(MARKS)).get_indexer(self.frame["mark"])
-        frame = self.frame.iloc[np.sort(np.argsort(gravity, kind="stable")[:most])]
+        gravest = np.argsort(gravity, kind="stable")[:most]
+        frame = self.frame.iloc[np.sort(gravest)]
         cells = zip(*(self._cells(frame, column) for column in self.columns), strict=True)
         stressed = np.column_stack([self._stressed(frame, column) for column in self.columns]).tolist()
         for mark, row, stress in zip(frame["mark"].tolist(), cells, stressed, strict=True):
@@ -167,10 +168,10 @@ class Table:
         return f"{loss} or a jump" if verdict == "curved" else loss
 
     def _stressed(self, frame: pd.DataFrame, column: Column) -> np.ndarray:
-        if column.answers is None:
+        if column.corrects is None:
             return np.zeros(len(frame), bool)
         true = frame[column.key].to_numpy()
-        missed = differ(frame[column.answers].to_numpy(), true, self.tolerance)
+        missed = differ(frame[column.corrects].to_numpy(), true, self.tolerance)
         if column.key.startswith("slope"):
             missed &= np.isfinite(true)  # a side with no optimum has no price to miss
         return missed & (frame["misleading"] | (frame["mark"] == "reduced")).to_numpy()

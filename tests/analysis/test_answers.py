@@ -40,6 +40,24 @@ def test_changing_a_result_changes_no_later_one(transportation):
     assert transportation.ranges("rhs").partition_hi["b4"] == 4
 
 
+def test_renaming_an_axis_of_a_result_renames_no_later_one():
+    analysis, direction = ips.analyze(ips.examples.transportation()), {"rhs": {"b4": 1}}
+    for axis in (
+        lambda: analysis.sweep([0], **direction).variables.columns,
+        lambda: analysis.range_ends(**direction).index,
+        lambda: analysis.iterate().x.index,
+    ):
+        first = axis()
+        names = list(first.names)
+        first.names = [f"my {name}" for name in names]
+        assert list(axis().names) == names
+
+
+def test_names_may_come_from_a_generator(transportation):
+    for ask in (transportation.ranges, transportation.values, transportation.verify):
+        assert ask("rhs", (f"b{k}" for k in (4, 5))).equals(ask("rhs", ["b4", "b5"]))
+
+
 def test_a_slack_row_ranges_its_right_hand_side_and_a_ranged_row_moves_both_sides():
     model = ips.Model.from_linprog([1], A_ub=[[1], [1], [1]], b_ub=[9, 8, 6], maximize=True)
     frame = ips.analyze(replace(model, row_lower=[-inf, 5, 2])).ranges("rhs", methods=EXACT)
@@ -125,13 +143,13 @@ def test_resolving_leaves_unrelated_ties_alone():
 @pytest.mark.parametrize(("column", "factor"), [("linear_hi", 0.9), ("linear_hi", 1.1), ("slope_left", 1.001)])
 def test_verify_notices_a_wrong_answer(transportation, monkeypatch, column, factor):
     assert transportation.verify("rhs", ["b4"]).confirmed.all()
-    honest = Comparison.units
+    honest = Comparison.of_parameters
 
     def spoiled(*arguments):
         columns = honest(*arguments)
         return columns | {column: columns[column] * factor}
 
-    monkeypatch.setattr(Comparison, "units", spoiled)
+    monkeypatch.setattr(Comparison, "of_parameters", spoiled)
     assert not transportation.verify("rhs", ["b4"]).confirmed.all()
 
 

@@ -156,6 +156,7 @@ def test_a_nonbasic_variable_rests_on_the_bound_that_makes_the_basis_optimal():
         (lambda a: a.along(cost={"x11": 1}, at_prices={"b4": 5}), "not optimal"),
         (lambda a: a.curve(rhs={"b1": 1}, window=(2, 1)), "window"),
         (lambda a: a.solve_at("2", rhs={"b1": 1}), "finite number"),
+        (lambda a: a.convergence(rhs={"b1": 1}, tolerances=1e-6), "Give a list"),
         (lambda a: a.verify(), "Say what to verify"),
         (lambda a: a.regions({"rhs": {"b1": 1}}, {"rhs": {"b2": 1}}, limit=(0, 1)), "limit"),
         (lambda a: a.regions("b1", "b2"), "Give a mapping"),

@@ -10,6 +10,7 @@ from pytest import approx
 from scipy import sparse
 
 import ipsens_widgets as ips
+from ipsens_widgets.core.solver.highs import UPPER
 from tests.analysis.random_models import random_model, transformed
 from tests.resolving import resolved
 
@@ -247,7 +248,7 @@ def test_entries_of_the_matrix(seed):
 def test_an_entrys_basis_range_is_where_the_basis_stays_optimal(seed):
     analysis = ips.analyze(model := random_model(seed))
     vertex = analysis._vertex
-    basic, on_upper = vertex.is_basic, vertex.status == 2
+    basic, on_upper = vertex.is_basic, vertex.status == UPPER
     lo, up = np.append(model.lower, model.row_lower), np.append(model.upper, model.row_upper)
     cost = np.append(model.cost, np.zeros(len(model.row_names))) * (-1 if model.maximize else 1)
     resting = np.where(basic, 0, np.where(on_upper, up, np.where(np.isfinite(lo), lo, 0)))

@@ -13,7 +13,7 @@ from pytest import approx
 
 import ipsens_widgets as ips
 from ipsens_widgets import progress
-from ipsens_widgets.reports import workbook as workbook_writer
+from ipsens_widgets.reports.formats import xlsx
 from tests.reports.models import FORMATS, TIGHT, Page, named, records, sheet_lines, words, workbook
 
 pytestmark = pytest.mark.usefixtures("hurried")
@@ -155,7 +155,7 @@ def test_the_page_needs_nothing_else():
 
 
 def test_more_lines_than_a_sheet_holds_are_refused(monkeypatch):
-    monkeypatch.setattr(workbook_writer, "_SHEET_ROWS", 6)
+    monkeypatch.setattr(xlsx, "_SHEET_ROWS", 6)
     with pytest.raises(ValueError, match=r"3 lines are more than an Excel sheet holds. Save as \.csv"):
         named("tame").to_bytes("xlsx")
 

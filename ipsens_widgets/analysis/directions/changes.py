@@ -7,17 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ipsens_widgets.analysis.directions.data import (
-    NOTHING,
-    LoneParameter,
-    SparseVector,
-    as_direction,
-    lone_parameter,
-    shifted,
-    with_values,
-)
 from ipsens_widgets.analysis.directions.probing import Probe
 from ipsens_widgets.analysis.directions.rebuilding import Rebuilder
+from ipsens_widgets.analysis.directions.to_form import LoneParameter, as_direction, lone_parameter, shifted, with_values
+from ipsens_widgets.analysis.directions.vectors import NOTHING, SparseVector
 from ipsens_widgets.core.form import Direction, Form
 from ipsens_widgets.core.recent import Recent
 from ipsens_widgets.core.solver.solve import Infeasible
@@ -25,7 +18,7 @@ from ipsens_widgets.errors import InfeasibleError, ModelError
 from ipsens_widgets.model import Model
 
 _MIXES_KEPT = 64
-_FLAT = 1e-9
+_FLAT = 1e-9  # of a number's size
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +32,7 @@ class Move:
         return Move(self.rates + other.rates, _weighted_inputs([(self, 1.0), (other, 1.0)]))
 
 
-Step = tuple[Move, float]
+Step = tuple[Move, float]  # a move, and its t
 
 
 class Scenario(NamedTuple):
@@ -58,11 +51,12 @@ class Scenario(NamedTuple):
         return shifted(with_values(form, self.values), sum((rates * t for rates, t in self.shifts), NOTHING))
 
 
-class Changes:
-    """Makes the changes of one model, and keeps what has been learnt about its inputs."""
+class ModelData:
+    """One model's numbers and how they follow its inputs, which all of its changes share."""
 
     def __init__(self, model: Model, form: Form) -> None:
         self.form, self.rebuilder = form, Rebuilder(model)
+        self.layout = self.rebuilder.layout
         self._of_one_input: dict[str, Probe] = {}
         self._of_mixes: Recent[Probe] = Recent(_MIXES_KEPT)
 
@@ -88,9 +82,7 @@ class Changes:
         rebuilt = self.scenario([(change.move, t) for change, t in steps]).values
         if rebuilt is None:
             return False
-        moves = [
-            change.probe.sides[1.0].rates * t for change, t in steps if change.probe and change.probe.sides[1.0].rates
-        ]
+        moves = [rates * t for change, t in steps if (rates := change.rates_by_inputs(1.0))]
         predicted, reference = sum(moves, NOTHING), self.rebuilder.reference
         places = np.union1d(rebuilt.places, predicted.places)
         before = reference.at(places)
@@ -104,12 +96,12 @@ class Changes:
 class Change:
     """One direction. Its inputs are probed when their rates are first needed."""
 
-    changes: Changes
+    data: ModelData
     move: Move
 
     @cached_property
     def probe(self) -> Probe | None:
-        return self.changes.probe(self.move.inputs) if self.move.inputs else None
+        return self.data.probe(self.move.inputs) if self.move.inputs else None
 
     @property
     def is_straight(self) -> bool:
@@ -118,7 +110,7 @@ class Change:
 
     @cached_property
     def is_curved(self) -> bool:
-        return not self.is_straight or self.changes.rebuilder.layout.part(self.rates, "matrix").size > 0
+        return not self.is_straight or self.data.layout.part(self.rates, "matrix").size > 0
 
     @property
     def is_quadratic(self) -> bool:
@@ -127,15 +119,15 @@ class Change:
 
     @cached_property
     def lone_parameter(self) -> LoneParameter | None:
-        return lone_parameter(self.changes.form, self.rates) if self.is_straight else None
+        return lone_parameter(self.data.form, self.rates) if self.is_straight else None
 
     def straight_parts(self) -> dict[str, "Change"]:
         """The move of the bounds and that of the costs, leaving out one that is still."""
-        layout, rates = self.changes.rebuilder.layout, self.rates
+        layout, rates = self.data.layout, self.rates
         is_cost = rates.places < layout.start("lower")
         is_bound = ~is_cost & (rates.places < layout.start("constant"))
         return {
-            name: Change(self.changes, Move(SparseVector(rates.places[within], rates.values[within])))
+            name: Change(self.data, Move(SparseVector(rates.places[within], rates.values[within])))
             for name, within in (("bounds", is_bound), ("costs", is_cost))
             if within.any()
         }
@@ -149,8 +141,11 @@ class Change:
 
     def rates_on(self, sign: float) -> SparseVector | None:
         """The data's derivatives on the left (−1) or the right (1), if they have any."""
-        by_inputs = self.probe.sides[sign].rates if self.probe else NOTHING
+        by_inputs = self.rates_by_inputs(sign)
         return None if by_inputs is None else by_inputs + self.move.rates
+
+    def rates_by_inputs(self, sign: float) -> SparseVector | None:
+        return self.probe.sides[sign].rates if self.probe else NOTHING
 
     def direction(self, purpose: str = "This") -> Direction:
         """The form's direction, for work that needs a straight line and a matrix that stays still."""
@@ -160,14 +155,14 @@ class Change:
                 f"{purpose} needs a straight change of costs, limits or bounds, but this direction {cause}. "
                 "Use sweep to re-solve along it, or along for its slopes."
             )
-        return as_direction(self.changes.form, self.rates)
+        return as_direction(self.data.form, self.rates)
 
     def bend_before(self, end: float) -> float:
         """The distance from 0 at which a straight change bends short of t = end, or inf if it does not."""
         return self.probe.bend_before(end) if self.probe and abs(end) > 0 else np.inf
 
     def at(self, t: float) -> Scenario:
-        return self.changes.scenario([(self.move, t)])
+        return self.data.scenario([(self.move, t)])
 
     def straight_at(self, t: float) -> Scenario:
         """The model at t if a straight change did not bend."""

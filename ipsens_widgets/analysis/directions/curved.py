@@ -3,7 +3,7 @@
 import numpy as np
 
 from ipsens_widgets.analysis.directions.changes import Change
-from ipsens_widgets.analysis.directions.data import as_tangent
+from ipsens_widgets.analysis.directions.to_form import as_tangent
 from ipsens_widgets.core.form import Form
 from ipsens_widgets.core.marginal.curved import CurvedSide, Tangent
 from ipsens_widgets.core.solver.vertex import Vertex

@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from ipsens_widgets.analysis.directions.changes import Move
-from ipsens_widgets.analysis.directions.data import Layout, Part, SparseVector
+from ipsens_widgets.analysis.directions.vectors import Layout, Part, SparseVector
 from ipsens_widgets.core import form
 from ipsens_widgets.core.form import Floats, Indices, Mask
 from ipsens_widgets.errors import ModelError
@@ -105,7 +105,7 @@ class Named(Kind):
     noun: str = ""
 
     def everything(self) -> Indices:
-        return np.flatnonzero(np.isfinite(self.now) | (not self.noun))
+        return np.flatnonzero(np.isfinite(self.now)) if self.noun else np.arange(self.now.size)
 
     def find(self, wanted: Any) -> list[int]:
         named = self.catalogue.find(wanted)

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ipsens_widgets.analysis.directions.data import SparseVector
 from ipsens_widgets.analysis.directions.rebuilding import Rebuilder
+from ipsens_widgets.analysis.directions.vectors import SparseVector
 from ipsens_widgets.core.form import Floats, Indices
 from ipsens_widgets.core.marginal.extrapolation import shortest
 from ipsens_widgets.errors import InfeasibleError, ModelError

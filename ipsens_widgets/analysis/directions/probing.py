@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ipsens_widgets.analysis.directions.data import SparseVector
 from ipsens_widgets.analysis.directions.lines import FAR, ROUNDING, Line, Samples
 from ipsens_widgets.analysis.directions.rebuilding import Rebuilder, ShapeError
+from ipsens_widgets.analysis.directions.vectors import SparseVector
 from ipsens_widgets.core.form import Floats, Indices
 from ipsens_widgets.core.marginal.extrapolation import STEPS_USED, derivative, shortest
 from ipsens_widgets.errors import InfeasibleError, ModelError
@@ -49,13 +49,15 @@ class Probe:
         self._samples = samples = Samples(rebuilder, weights)
         self.unit = samples.unit
         if exact := rebuilder.exact_rates(weights):
-            rates, (lo, hi) = rebuilder.layout.of_rates(exact), exact.straight
+            rates = rebuilder.layout.of_rates(exact)
+            lo, hi = exact.straight
             left = Side.straight(Line(samples, -1.0, rates, checked=-lo, bend=-lo))
             right = Side.straight(Line(samples, 1.0, rates, checked=hi, bend=hi))
         else:
             rebuilder.check()
             left, right = self._probed_sides()
         self.sides = {-1.0: left, 1.0: right}
+        # A side that continues the other's line shares its rates.
         self.is_straight = bool(left.line and right.line and left.rates is right.rates)
 
     def bend_before(self, end: float) -> float:
@@ -64,10 +66,10 @@ class Probe:
         return line.bend_before(abs(end)) if line else 0.0
 
     def _probed_sides(self) -> tuple[Side, Side]:
-        right = _Descent(self._samples, 1.0).side()
+        right = _StepHalving(self._samples, 1.0).side()
         if same := self._continuing(right, None):
             return same, right
-        left = _Descent(self._samples, -1.0).side()
+        left = _StepHalving(self._samples, -1.0).side()
         # A side that has a bend near by, or bounds that cross, may still be on the other side's line.
         if left.line and (same := self._continuing(right, left.line)):
             return same, right
@@ -83,7 +85,7 @@ class Probe:
 
 
 @dataclass
-class _Descent:
+class _StepHalving:
     """Halves the step on one side until the data are on a straight line, or the rates of their curve converge."""
 
     samples: Samples
@@ -139,7 +141,9 @@ class _Descent:
         """The derivatives from so many steps, if they have converged as far as this noise in the data allows."""
         if count < 3:
             return None
-        steps, (places, table) = self.steps[:count][-STEPS_USED:], _side_by_side(self.changes[:count][-STEPS_USED:])
+        used = slice(max(count - STEPS_USED, 0), count)
+        steps = self.steps[used]
+        places, table = _side_by_side(self.changes[used])
         # A number that is 0 now, such as x² at 0, takes its size from how far it moves.
         size = self.samples.size(places)
         size = np.where(size == 0, np.abs(table).max(axis=0), size)

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ipsens_widgets import progress
-from ipsens_widgets.analysis.directions.data import Layout, SparseVector
+from ipsens_widgets.analysis.directions.vectors import Layout, SparseVector
 from ipsens_widgets.errors import InfeasibleError, ModelError
 from ipsens_widgets.model import Model
 from ipsens_widgets.model.inputs import Rates
@@ -62,10 +62,12 @@ class Rebuilder:
         """
         reference = self.reference
         numbers = self._numbers({name: self.inputs[name] + move for name, move in moves.items() if move})
-        same_places = np.array_equal(numbers.places, reference.places)
-        places = numbers.places if same_places else np.union1d(numbers.places, reference.places)
-        new = numbers.values if same_places else numbers.at(places)
-        differs = new != (reference.values if same_places else reference.at(places))
+        if np.array_equal(numbers.places, reference.places):
+            places, old, new = numbers.places, reference.values, numbers.values
+        else:
+            places = np.union1d(numbers.places, reference.places)
+            old, new = reference.at(places), numbers.at(places)
+        differs = new != old
         return SparseVector(places[differs], new[differs])
 
     def _numbers(self, values: Mapping[str, float]) -> SparseVector:

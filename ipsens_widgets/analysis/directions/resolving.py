@@ -105,15 +105,17 @@ class Scenarios:
     def solved(self, label: str, executor: Executor | None) -> Solutions:
         count = len(self.scenarios)
         table = Table(max(count, 1), 3 + self._width)
-        table.fill(np.arange(count), self._rows, _CHUNK if self.resolver.integers is None else 1, label, executor)
+        chunk_size = _CHUNK if self.resolver.integers is None else 1
+        table.fill(np.arange(count), self._rows, chunk_size, label, executor)
         status, objective, gap, variables = np.split(table.rows[:count], [1, 2, 3], axis=1)
         return Solutions(np.array(_STATUSES)[status.ravel().astype(int)], objective.ravel(), gap.ravel(), variables)
 
     @property
     def _width(self) -> int:
-        return self.resolver.form.n * self.keeps_variables
+        return self.resolver.form.n if self.keeps_variables else 0
 
     def _rows(self, chunk: Indices) -> Floats:
+        """The fields of `Solutions` side by side, with the status as a number, since a `Table` holds only those."""
         rows, start, width = [], None, self._width
         for k in chunk:
             progress.checkpoint()

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ipsens_widgets.analysis.interface.solved import Solved, one_at_a_time
-from ipsens_widgets.analysis.parameters import MoreKinds, Weights, number
+from ipsens_widgets.analysis.parameters import MoreKinds, Weights, number, numbers
 from ipsens_widgets.analysis.results import Iterate, NewtonStep, Region
 from ipsens_widgets.analysis.what_if.regions import find_regions
 from ipsens_widgets.errors import ModelError
@@ -63,10 +63,12 @@ class InteriorPoints(Solved):
     ) -> pd.DataFrame:
         """The interior bound at each tolerance, beside the symmetrised bound and the guaranteed ``floor``."""
         change = self._change(rhs, cost, lower, upper, more)
+        tolerances = numbers(tolerances, "tolerances", "a list, as in [1e-4, 1e-8]")
         table = self._interior.convergence(change.direction("convergence"), tolerances)
         bounds = table[["interior", "symmetric", "floor"]]
         reach = bounds.max(axis=None)
-        table[bounds.columns] = bounds.mask(bounds > min(change.bend_before(-reach), change.bend_before(reach)))
+        nearest_bend = min(change.bend_before(-reach), change.bend_before(reach))
+        table[bounds.columns] = bounds.mask(bounds > nearest_bend)
         return table
 
     @one_at_a_time

@@ -1,22 +1,22 @@
 """How far parameters and directions can move, and the evidence for it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cache
 from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
 
-from ipsens_widgets.analysis import supplied
-from ipsens_widgets.analysis.counting import counted
 from ipsens_widgets.analysis.directions.changes import Change
 from ipsens_widgets.analysis.families import by_indices, named_family
 from ipsens_widgets.analysis.interface.solved import Solved, by_kind, one_at_a_time
 from ipsens_widgets.analysis.parameters import MoreKinds, Names, Weights, number
 from ipsens_widgets.analysis.ranging.batches import Optimum
-from ipsens_widgets.analysis.ranging.comparison import METHODS, Request, as_frame, checked_methods
+from ipsens_widgets.analysis.ranging.columns import METHODS, Request, as_frame, checked_methods
+from ipsens_widgets.analysis.ranging.given_optimum import checked_prices, checked_solution
 from ipsens_widgets.analysis.ranging.verify import Evidence, Verification
 from ipsens_widgets.errors import ModelError
+from ipsens_widgets.progress import tracked
 
 
 class Ranging(Solved):
@@ -42,7 +42,8 @@ class Ranging(Solved):
         """
         parameters = self._parameters.kind(kind)
         positions = parameters.select(names)
-        columns = self._comparison.units(parameters, positions, self._request(methods, tolerance, mu, at, at_prices))
+        request = self._request(methods, tolerance, mu, at, at_prices)
+        columns = self._comparison.of_parameters(parameters, positions, request)
         return as_frame(parameters.values(positions), columns, parameters.labels(positions))
 
     @one_at_a_time
@@ -62,7 +63,7 @@ class Ranging(Solved):
     ) -> pd.Series:
         """The columns of `ranges` for one direction. ``value`` is NaN when it moves more than one parameter."""
         given = by_kind(rhs, cost, lower, upper, more)
-        now = np.concatenate([kind.values(positions) for kind, positions, _ in self._parameters.weighted(given)])
+        now = np.concatenate([each.kind.values(each.positions) for each in self._parameters.weighted(given)])
         change, request = self._parameters.change(given), self._request(methods, tolerance, mu, at, at_prices)
         return self._along(change, request, now[0] if now.size == 1 else np.nan)
 
@@ -85,9 +86,9 @@ class Ranging(Solved):
         positions = inputs.select(names)
         unranged = inputs.labels(positions[~self._comparison.is_ranged(inputs, positions)])
         faults = {}
-        for name in counted(unranged.tolist(), "Inputs"):
+        for name in tracked(unranged.tolist(), "Inputs"):
             try:
-                self._parameters.changes.probe({name: 1.0})
+                self._parameters.data.probe({name: 1.0})
             except ModelError as error:
                 faults[name] = str(error)
         return faults
@@ -113,17 +114,22 @@ class Ranging(Solved):
         if (kind is None) == all(weights is None for weights in given.values()):
             raise ModelError("Say what to verify: either a kind, as in verify('rhs'), or a direction.")
         if kind is not None:
+            names = list(names) if isinstance(names, Iterator) else names  # they are read twice
             parameters, table = self._parameters.kind(kind), self.ranges(kind, names, methods=["partition"])
             changes = self._parameters.unit_changes(parameters, parameters.select(names))
             labels, claims = table.index, table.to_dict("records")
         else:
             change = self._parameters.change(given)
-            parts = {} if change.move.inputs or change.is_curved else change.straight_parts()
+            can_split = not (change.move.inputs or change.is_curved)
+            parts = change.straight_parts() if can_split else {}
             parts = parts or {"direction": change}
             changes, labels = list(parts.values()), pd.Index(list(parts), name="name")
             claims = [self._true_range(change) for change in changes]
-        checks = [Verification(self._study, self._vertex, *pair) for pair in zip(changes, claims, strict=True)]
-        found = [check.evidence(self._true_range) for check in counted(checks, "Re-solving")]
+        checks = [
+            Verification(self._study, self._vertex, change, claim)
+            for change, claim in zip(changes, claims, strict=True)
+        ]
+        found = [check.evidence(self._true_range) for check in tracked(checks, "Re-solving")]
         index = labels.repeat([len(rows) for rows in found])
         frame = pd.DataFrame([row for rows in found for row in rows], index, Evidence._fields)
         return frame.astype({"confirmed": bool})
@@ -147,7 +153,7 @@ class Ranging(Solved):
         name, closeness = ("tolerance", tolerance) if mu is None else ("mu", mu)
         point_name = f"{name}={number(closeness, name)!r}" if "interior" in asked else ""
         optimum = Optimum(
-            z=None if at is None else supplied.checked_solution(self._parameters, vertex, at),
-            d=None if at_prices is None else supplied.checked_prices(self._parameters, vertex, at_prices),
+            z=None if at is None else checked_solution(self._parameters, vertex, at),
+            d=None if at_prices is None else checked_prices(self._parameters, vertex, at_prices),
         )
         return Request(asked, point_name, cache(lambda: self._interior.point(tolerance, mu)), optimum)

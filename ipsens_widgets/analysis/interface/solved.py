@@ -8,12 +8,12 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 import pandas as pd
 
 from ipsens_widgets import progress
-from ipsens_widgets.analysis import bases, tables
+from ipsens_widgets.analysis import bases, solution
 from ipsens_widgets.analysis.directions.changes import Change
 from ipsens_widgets.analysis.interior import Interior
 from ipsens_widgets.analysis.parameters import MoreKinds, Parameters, Weights
 from ipsens_widgets.analysis.ranging.comparison import Comparison
-from ipsens_widgets.analysis.ranging.memo import KnownRanges
+from ipsens_widgets.analysis.ranging.known_ranges import KnownRanges
 from ipsens_widgets.analysis.results import Basis, Dimensions, Uniqueness
 from ipsens_widgets.analysis.what_if.impact import Impacts
 from ipsens_widgets.core.solver.factor import Unsettled
@@ -59,6 +59,8 @@ def one_at_a_time(method: Callable[Concatenate[_Self, _P], _R]) -> Callable[Conc
 
 
 class Solved:
+    """A model at one optimal basis: the state on which the methods of every topic work."""
+
     def __init__(self, shared: Shared, vertex: Vertex) -> None:
         self._shared, self._vertex, self._lock = shared, vertex, shared.lock
         self._parameters, self._study, self._interior = shared.parameters, shared.study, shared.interior
@@ -85,12 +87,12 @@ class Solved:
     @property
     def variables(self) -> pd.DataFrame:
         """The basis's solution: each variable's ``value``, ``reduced_cost`` and whether it is ``basic``."""
-        return tables.solution(self._parameters, self._vertex, rows=False)
+        return solution.variables(self._parameters, self._vertex)
 
     @property
     def rows(self) -> pd.DataFrame:
         """The basis's solution: each row's ``activity``, ``dual`` value and whether its slack is ``basic``."""
-        return tables.solution(self._parameters, self._vertex, rows=True)
+        return solution.rows(self._parameters, self._vertex)
 
     @property
     @one_at_a_time
@@ -100,7 +102,7 @@ class Solved:
         ``set`` is "N" where every optimum is on a bound, and "B" otherwise. ``status`` says which bound: "lower",
         "upper", "fixed" (an equality or a fixed variable) or "between".
         """
-        return tables.partition(self._parameters, self._study)
+        return solution.partition(self._parameters, self._study)
 
     @property
     @one_at_a_time

@@ -7,12 +7,12 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
+from ipsens_widgets.analysis.accuracy_warning import warn
 from ipsens_widgets.analysis.directions.resolving import Resolver
-from ipsens_widgets.analysis.doubts import warn
 from ipsens_widgets.analysis.interface.solved import Solved, one_at_a_time
 from ipsens_widgets.analysis.parameters import MoreKinds, Weights, number
 from ipsens_widgets.analysis.results import Outcome, Sweep
-from ipsens_widgets.analysis.what_if import value
+from ipsens_widgets.analysis.what_if.curve import curve_frame, ends_frame
 from ipsens_widgets.analysis.what_if.impact import Thing
 from ipsens_widgets.analysis.what_if.response import response_frame
 from ipsens_widgets.analysis.what_if.sweep import axis, sweep
@@ -47,7 +47,7 @@ class WhatIf(Solved):
         ``attrs["right"]`` say what lies past the pieces: "infeasible", "unbounded", "window", "uncertain", "nothing",
         or a "bend" in how the data follow an input. For a direction that `is_curved`, use `sweep`.
         """
-        return value.curve_frame(self._study, self._change(rhs, cost, lower, upper, more), window)
+        return curve_frame(self._study, self._change(rhs, cost, lower, upper, more), window)
 
     @one_at_a_time
     def range_ends(
@@ -59,7 +59,7 @@ class WhatIf(Solved):
         **more: Unpack[MoreKinds],
     ) -> pd.DataFrame:
         """What happens where the left and the right slope end: the next slope, and what starts or stops binding."""
-        return value.ends_frame(self._parameters, self._study, self._change(rhs, cost, lower, upper, more))
+        return ends_frame(self._parameters, self._study, self._change(rhs, cost, lower, upper, more))
 
     @one_at_a_time
     def response(

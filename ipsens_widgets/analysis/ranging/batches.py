@@ -5,16 +5,21 @@ A batch answers in the form's units, per `rate` of the user's t. NaN stands for 
 
 from abc import ABC, abstractmethod
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ipsens_widgets.analysis.counting import counted
 from ipsens_widgets.analysis.directions.changes import Change
 from ipsens_widgets.analysis.directions.curved import curved_side
-from ipsens_widgets.analysis.directions.data import as_directions, as_tangent, constant_rate, entry_rate, with_constant
 from ipsens_widgets.analysis.directions.kinds import CostOrBound, Entry, Kind
+from ipsens_widgets.analysis.directions.to_form import (
+    as_directions,
+    as_tangent,
+    constant_rate,
+    entry_rate,
+    with_constant,
+)
 from ipsens_widgets.analysis.parameters import Parameters
 from ipsens_widgets.core import form
 from ipsens_widgets.core.basis.ranges import BasisRange, Trend
@@ -24,6 +29,7 @@ from ipsens_widgets.core.marginal import entries
 from ipsens_widgets.core.partition.true_ranges import TrueRange
 from ipsens_widgets.core.solver.vertex import Vertex
 from ipsens_widgets.core.study import Study
+from ipsens_widgets.progress import tracked
 
 
 class Optimum(NamedTuple):
@@ -68,25 +74,24 @@ class AnyChanges(Batch):
     def __init__(self, study: Study, changes: Sequence[Change]) -> None:
         self.changes = changes
         by_route: dict[str, list[int]] = defaultdict(list)
-        for row, change in enumerate(counted(changes, "Inputs")):
+        for row, change in enumerate(tracked(changes, "Inputs")):
             by_route[self._route(change)].append(row)
-        self._groups = [
-            (rows, _group(study, route, [changes[row] for row in rows])) for route, rows in by_route.items()
-        ]
-        self.rate = self._gathered(lambda batch: [batch.rate])[0]
+        self._batches = [_batch_on(study, route, [changes[row] for row in rows]) for route, rows in by_route.items()]
+        self._in_order = np.argsort(np.concatenate(list(by_route.values())))
+        self.rate = self._gathered(batch.rate for batch in self._batches)
         self.is_curved = np.array([change.is_curved for change in changes], dtype=bool)
 
     def basis(self, vertex: Vertex) -> BasisRange:
-        return BasisRange(*self._gathered(lambda batch: batch.basis(vertex)))
+        return BasisRange(*self._gathered(batch.basis(vertex) for batch in self._batches))
 
     def true(self) -> TrueRange:
-        return TrueRange(*self._gathered(lambda batch: batch.true()))
+        return TrueRange(*self._gathered(batch.true() for batch in self._batches))
 
     def symmetric(self, optimum: Optimum) -> Floats:
-        return self._gathered(lambda batch: [batch.symmetric(optimum)])[0]
+        return self._gathered(batch.symmetric(optimum) for batch in self._batches)
 
     def interior(self, point: Callable[[], Point]) -> Floats:
-        return self._gathered(lambda batch: [batch.interior(point)])[0]
+        return self._gathered(batch.interior(point) for batch in self._batches)
 
     def _route(self, change: Change) -> str:
         """The kind of the one parameter that the change moves, or else "straight" or "curved"."""
@@ -96,15 +101,16 @@ class AnyChanges(Batch):
             return lone.kind
         return "curved" if change.is_curved else "straight"
 
-    def _gathered(self, fields_of: Callable[[Batch], Any]) -> Floats:
-        """A row for each field, and a column for each change."""
-        found = np.hstack([np.reshape(fields_of(batch), (-1, len(rows))) for rows, batch in self._groups])
-        return found[:, np.argsort(np.concatenate([rows for rows, _ in self._groups]))]
+    def _gathered(self, answers: Iterable[Any]) -> Floats:
+        """The batches' arrays, or their records of arrays, with a last axis that runs over the changes in order."""
+        return np.concatenate(list(answers), axis=-1)[..., self._in_order]
 
 
-def _group(study: Study, route: Any, changes: list[Change]) -> Batch:
-    if route in ("straight", "curved"):
-        return (_Straight if route == "straight" else _Curved)(study, changes)
+def _batch_on(study: Study, route: Any, changes: list[Change]) -> Batch:
+    if route == "straight":
+        return _Straight(study, changes)
+    if route == "curved":
+        return _Curved(study, changes)
     lone = [change.lone_parameter for change in changes if change.lone_parameter]
     index, weights = np.array([each.place for each in lone]), np.array([each.rate for each in lone])
     return _Entries(study, index, weights) if route == "matrix" else _CostsOrBounds(study, route, index, weights)
@@ -169,12 +175,12 @@ class _Straight(Batch):
         return found._replace(slope_left=left, slope_right=right)
 
     def symmetric(self, optimum: Optimum) -> Floats:
-        changes = counted(self.changes, "Symmetrised bounds")
+        changes = tracked(self.changes, "Symmetrised bounds")
         return np.array([self._study.symmetric_along(change.direction(), optimum.z, optimum.d) for change in changes])
 
     def interior(self, point: Callable[[], Point]) -> Floats:
         system = self._study.path.newton(point())
-        return np.array([system.bound(change.direction()) for change in counted(self.changes, "Interior bounds")])
+        return np.array([system.bound(change.direction()) for change in tracked(self.changes, "Interior bounds")])
 
     def _with_constants(self, slopes: Floats) -> Floats:
         return with_constant(slopes, self._constants, self._study.vertex.tolerances.zero)
@@ -193,8 +199,9 @@ class _Curved(Batch):
         return BasisRange(unknown, unknown, np.array(slopes))
 
     def true(self) -> TrueRange:
-        changes = counted(self.changes, "Slopes of curved changes")
-        left, right = np.array([[self._slope(change, -1.0), self._slope(change, 1.0)] for change in changes]).T
+        changes = tracked(self.changes, "Slopes of curved changes")
+        slopes = [(self._slope(change, -1.0), self._slope(change, 1.0)) for change in changes]
+        left, right = np.transpose(slopes)
         return _slopes_alone(left, right)
 
     def _slope(self, change: Change, sign: float) -> float:

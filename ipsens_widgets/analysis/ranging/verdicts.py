@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from pandas.api.extensions import ExtensionArray
 
-from ipsens_widgets.analysis.ranging.memo import Columns
+from ipsens_widgets.analysis.ranging.known_ranges import Columns
 from ipsens_widgets.core.form import Mask
 
 # The first that holds is the verdict. Kept in pandas' own type for text, which is slow to convert to.

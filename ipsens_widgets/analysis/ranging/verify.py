@@ -8,8 +8,8 @@ import numpy as np
 
 from ipsens_widgets.analysis.directions.changes import Change
 from ipsens_widgets.analysis.directions.curved import curved_side
-from ipsens_widgets.analysis.directions.data import constant_rate, with_constant
 from ipsens_widgets.analysis.directions.resolving import Resolver, Solution
+from ipsens_widgets.analysis.directions.to_form import constant_rate, with_constant
 from ipsens_widgets.core.basis.ranges import Trend
 from ipsens_widgets.core.form import typical
 from ipsens_widgets.core.solver.vertex import Vertex
@@ -63,6 +63,7 @@ class Verification:
 
     @cached_property
     def _unit(self) -> float:
+        """The t that moves the scaled model's data by about 1."""
         direction = self._change.direction()
         return 1 / typical(np.concatenate([direction.lo, direction.up, direction.cost]))
 
@@ -114,7 +115,8 @@ class Verification:
             _, row = self._resolved(side, "slope", sign * curved.shortest_step)
             negligible = self._vertex.tolerances.check * abs(worth) * curved.objective_size / curved.unit
             # Where the slope holds only for a hair, the objective's rounding leaves few of its digits to compare.
-            allowed = negligible + (error if error <= _FEWEST_DIGITS * abs(row.slope) < np.inf else 0.0)
+            has_digits = np.isfinite(row.slope) and error <= _FEWEST_DIGITS * abs(row.slope)
+            allowed = negligible + error if has_digits else negligible
             confirmed = np.isclose(there, row.slope, rtol=_EXTRAPOLATION_ERROR, atol=allowed)
             yield row._replace(slope_there=there, confirmed=bool(confirmed))
 
@@ -132,7 +134,7 @@ class Verification:
         try:
             solution = self._resolver.solve(self._change.at(t))
         except ModelError:
-            self._change.changes.rebuilder.check()
+            self._change.data.rebuilder.check()
             return Solution("uncertain"), row._replace(status="no model")
         return solution, row._replace(status=solution.status, objective=solution.objective)
 

@@ -6,21 +6,21 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ipsens_widgets.analysis.counting import counted
+from ipsens_widgets.analysis import solution
+from ipsens_widgets.analysis.accuracy_warning import warn
 from ipsens_widgets.analysis.directions.changes import Change, Move, Scenario
-from ipsens_widgets.analysis.directions.data import NOTHING
 from ipsens_widgets.analysis.directions.kinds import Kind
 from ipsens_widgets.analysis.directions.resolving import Resolver, Scenarios, objective_rounding
-from ipsens_widgets.analysis.doubts import warn
+from ipsens_widgets.analysis.directions.vectors import NOTHING
 from ipsens_widgets.analysis.parameters import Parameters
 from ipsens_widgets.analysis.ranging.batches import AnyChanges
-from ipsens_widgets.analysis.ranging.memo import Tables
-from ipsens_widgets.analysis.tables import solution
+from ipsens_widgets.analysis.ranging.known_ranges import Tables
 from ipsens_widgets.analysis.what_if.stakes import stakes_of_the_data
 from ipsens_widgets.core.form import Floats, Indices
 from ipsens_widgets.core.study import Study
 from ipsens_widgets.errors import ModelError
 from ipsens_widgets.model.names import listed
+from ipsens_widgets.progress import tracked
 
 # More single parameters are tried than are shown: on a small model, this many.
 _CANDIDATES, _SMALL_MODEL = 100, 2000
@@ -36,6 +36,11 @@ class Thing(NamedTuple):
 class Effect(NamedTuple):
     down: float
     up: float
+
+
+# A thing that has moved by t percent, up or down.
+_Trial = tuple[Thing, float]
+_SAVED_COLUMNS = ("percent", *Thing._fields, *Effect._fields)
 
 
 def one_percent(kind: Kind, positions: Indices) -> Floats:
@@ -58,8 +63,12 @@ class Impacts:
             members = {name for family in families.values() for name in family.members}
             names = [*families, *(name for name in names if name not in members)]
             return self.of(percent, [Thing("input", name) for name in names])
-        rows, variables = (solution(self._parameters, self._study.vertex, rows) for rows in (True, False))
-        stakes = stakes_of_the_data(self._parameters.model, rows, variables)
+        return self._of_the_data(percent, singles)
+
+    def _of_the_data(self, percent: float, singles: int) -> pd.DataFrame:
+        parameters, vertex = self._parameters, self._study.vertex
+        rows, variables = solution.rows(parameters, vertex), solution.variables(parameters, vertex)
+        stakes = stakes_of_the_data(parameters.model, rows, variables)
         whole = [
             Thing(kind, name) for kind, each in stakes.items() for name in self._movable_families(kind, each.index)
         ]
@@ -81,27 +90,20 @@ class Impacts:
 
     def dump(self) -> Tables:
         rows = [(percent, *thing, *effect) for (percent, thing), effect in self._known.items()]
-        columns = zip(("percent", *Thing._fields, *Effect._fields), zip(*rows, strict=True), strict=True)
+        columns = zip(_SAVED_COLUMNS, zip(*rows, strict=True), strict=True)
         return {"impact": {name: np.array(values) for name, values in columns}} if rows else {}
 
     def restore(self, tables: Mapping[str, Mapping[str, np.ndarray]]) -> None:
         if "impact" in tables:
-            columns = (tables["impact"][name].tolist() for name in ("percent", *Thing._fields, *Effect._fields))
+            columns = (tables["impact"][name].tolist() for name in _SAVED_COLUMNS)
             for percent, kind, name, down, up in zip(*columns, strict=True):
                 self._known[float(percent), Thing(str(kind), str(name))] = Effect(float(down), float(up))
 
     def _worked_out(self, percent: float, things: list[Thing]) -> dict[Thing, Effect]:
         moves = {thing: self._one_percent_of(thing) for thing in things}
         changes = self._within_ranges(moves, percent)
-        scenarios: dict[tuple[Thing, float], Scenario] = {}
-        faults: list[ModelError] = []
         others = [(thing, t) for thing in things for t in (-percent, percent) if (thing, t) not in changes]
-        for thing, t in counted(others, "Building the changed models"):
-            scenario = self._scenario(moves[thing], t)
-            if isinstance(scenario, ModelError):
-                faults.append(scenario)
-            else:
-                scenarios[thing, t] = scenario
+        scenarios, faults = self._scenarios(moves, others)
         changes.update(zip(scenarios, self._changes_of_objective(list(scenarios.values())), strict=True))
         effects = {thing: Effect(*(changes.get((thing, t), np.nan) for t in (-percent, percent))) for thing in things}
 
@@ -117,15 +119,15 @@ class Impacts:
         positions = kind.select(thing.name)
         return kind.move(positions, one_percent(kind, positions))
 
-    def _within_ranges(self, moves: dict[Thing, Move], percent: float) -> dict[tuple[Thing, float], float]:
+    def _within_ranges(self, moves: dict[Thing, Move], percent: float) -> dict[_Trial, float]:
         """A single parameter that stays within its true range needs no re-solve: its true slope is exact there."""
-        every = {thing: Change(self._parameters.changes, move) for thing, move in moves.items() if not move.inputs}
+        every = {thing: Change(self._parameters.data, move) for thing, move in moves.items() if not move.inputs}
         singles = {thing: change for thing, change in every.items() if change.lone_parameter}
         if len(singles) < 2:
             return {}
         batch = AnyChanges(self._study, list(singles.values()))
         true = batch.true()
-        changes: dict[tuple[Thing, float], float] = {}
+        changes: dict[_Trial, float] = {}
         for t in (-percent, percent):
             step = t * batch.rate
             change = step * np.where(step > 0, true.slope_right, true.slope_left) * self._study.form.worth + 0.0
@@ -133,17 +135,24 @@ class Impacts:
             changes |= {(thing, t): float(change[k]) for k, thing in enumerate(singles) if is_within[k]}
         return changes
 
-    def _scenario(self, move: Move, t: float) -> Scenario | ModelError:
-        """One thing that cannot move so far should not cost the whole table."""
-        changes = self._parameters.changes
-        if move.inputs:
-            if (rates := changes.rebuilder.exact_rates(move.inputs)) and rates.straight[0] <= t <= rates.straight[1]:
-                return Scenario(NOTHING, [(changes.rebuilder.layout.of_rates(rates), t)])
-            changes.rebuilder.check()
-        try:
-            return changes.scenario([(move, t)])
-        except ModelError as error:
-            return error
+    def _scenarios(
+        self, moves: dict[Thing, Move], trials: list[_Trial]
+    ) -> tuple[dict[_Trial, Scenario], list[ModelError]]:
+        """The changed models, and why any could not be built. One of those should not cost the whole table."""
+        data, scenarios, faults = self._parameters.data, {}, []
+        for thing, t in tracked(trials, "Building the changed models"):
+            move = moves[thing]
+            if move.inputs:
+                rates = data.rebuilder.exact_rates(move.inputs)
+                if rates and rates.straight[0] <= t <= rates.straight[1]:
+                    scenarios[thing, t] = Scenario(NOTHING, [(data.layout.of_rates(rates), t)])
+                    continue
+                data.rebuilder.check()
+            try:
+                scenarios[thing, t] = data.scenario([(move, t)])
+            except ModelError as error:
+                faults.append(error)
+        return scenarios, faults
 
     def _changes_of_objective(self, scenarios: list[Scenario]) -> list[float]:
         study = self._study

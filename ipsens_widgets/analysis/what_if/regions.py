@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from ipsens_widgets.analysis.accuracy_warning import warn
 from ipsens_widgets.analysis.directions.changes import Change
-from ipsens_widgets.analysis.doubts import warn
 from ipsens_widgets.analysis.results import Region
 from ipsens_widgets.core.form import Floats, typical
 from ipsens_widgets.core.interior import Point
@@ -23,9 +23,9 @@ _JUST_INSIDE = 1 - 1e-6
 def find_regions(
     study: Study, vertex: Vertex, point: Point, first: Change, second: Change, limit: Any
 ) -> dict[str, Region]:
-    pair = first.direction("regions"), second.direction("regions")
+    across, upwards = first.direction("regions"), second.direction("regions")
     box = _checked(limit) if limit is not None else (_natural_limit(study, first), _natural_limit(study, second))
-    scaled = pair[0] * box[0], pair[1] * box[1]
+    scaled = across * box[0], upwards * box[1]
     finders: dict[str, Callable[[], Floats]] = {
         "basis": lambda: basis_region(vertex, scaled),
         "partition": lambda: partition_region(study.vertex, study.partition, scaled),
@@ -69,7 +69,7 @@ def _require_flat(first: Change, second: Change, *outlines: Floats) -> None:
     for corners in outlines:
         middles = (corners + np.roll(corners, 1, axis=0)) / 2
         for t1, t2 in np.unique(np.vstack([corners, middles]) * _JUST_INSIDE, axis=0).tolist():
-            if not first.changes.is_flat_at([(first, t1), (second, t2)]):
+            if not first.data.is_flat_at([(first, t1), (second, t2)]):
                 raise ModelError(
                     f"regions needs data that follow both directions in a straight line, but at ({t1:.4g}, {t2:.4g}) "
                     "they do not. Give a smaller limit, or use sweep with a second direction."

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from ipsens_widgets.analysis.accuracy_warning import warn
 from ipsens_widgets.analysis.directions.changes import Change
 from ipsens_widgets.analysis.directions.curved import curved_side
-from ipsens_widgets.analysis.doubts import warn
 from ipsens_widgets.analysis.parameters import Parameters
 from ipsens_widgets.core.form import Floats
 from ipsens_widgets.core.marginal.response import plan_rates
@@ -29,9 +29,8 @@ def response_frame(parameters: Parameters, study: Study, vertex: Vertex, change:
 def _straight(study: Study, vertex: Vertex, change: Change, sign: float) -> Floats | None:
     direction = change.direction()
     true = study.true_along(direction)
-    return (
-        plan_rates(vertex, direction * sign) if _is_finite(true.slope_right if sign > 0 else true.slope_left) else None
-    )
+    slope = true.slope_right if sign > 0 else true.slope_left
+    return plan_rates(vertex, direction * sign) if _is_finite(slope) else None
 
 
 def _curved(study: Study, vertex: Vertex, change: Change, sign: float) -> Floats | None:

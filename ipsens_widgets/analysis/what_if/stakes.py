@@ -16,20 +16,20 @@ def stakes_of_the_data(model: Model, rows: pd.DataFrame, variables: pd.DataFrame
 
     The two sides of a ranged row are two assumptions, and one bound of a fixed variable is none.
     """
-    is_ranged, is_free = ranged_rows(model), model.lower < model.upper
+    is_ranged, can_vary = ranged_rows(model), model.lower < model.upper
 
     def stakes(values: np.ndarray, prices: pd.Series, counts: np.ndarray | bool = True) -> pd.Series:
         sizes = movable(pd.Series(np.where(counts, values, 0.0), prices.index))
         return (sizes * prices[sizes.index]).abs()
 
-    def at(bound: np.ndarray, level: pd.Series, prices: pd.Series) -> pd.Series:
-        return prices.where(np.isclose(level, bound), 0.0)
+    def if_on(bound: np.ndarray, level: pd.Series, prices: pd.Series, counts: np.ndarray) -> pd.Series:
+        return stakes(bound, prices.where(np.isclose(level, bound), 0.0), counts)
 
     return {
         "rhs": stakes(model.rhs, rows["dual"], ~is_ranged),
         "cost": stakes(model.cost, variables["value"]),
-        "upper": stakes(model.upper, at(model.upper, variables["value"], variables["reduced_cost"]), is_free),
-        "lower": stakes(model.lower, at(model.lower, variables["value"], variables["reduced_cost"]), is_free),
-        "row_upper": stakes(model.row_upper, at(model.row_upper, rows["activity"], rows["dual"]), is_ranged),
-        "row_lower": stakes(model.row_lower, at(model.row_lower, rows["activity"], rows["dual"]), is_ranged),
+        "upper": if_on(model.upper, variables["value"], variables["reduced_cost"], can_vary),
+        "lower": if_on(model.lower, variables["value"], variables["reduced_cost"], can_vary),
+        "row_upper": if_on(model.row_upper, rows["activity"], rows["dual"], is_ranged),
+        "row_lower": if_on(model.row_lower, rows["activity"], rows["dual"], is_ranged),
     }

@@ -7,15 +7,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ipsens_widgets.analysis.counting import counted
-from ipsens_widgets.analysis.directions.changes import Changes, Move
+from ipsens_widgets.analysis.accuracy_warning import warn
+from ipsens_widgets.analysis.directions.changes import ModelData, Move
 from ipsens_widgets.analysis.directions.resolving import Resolver, Scenarios, Solutions, objective_rounding
-from ipsens_widgets.analysis.doubts import warn
-from ipsens_widgets.analysis.parameters import Parameters, number
+from ipsens_widgets.analysis.parameters import Parameters, numbers
 from ipsens_widgets.analysis.results import Sweep
 from ipsens_widgets.core.form import Floats, Form
 from ipsens_widgets.core.solver.vertex import Vertex
 from ipsens_widgets.errors import ModelError
+from ipsens_widgets.progress import tracked
 from ipsens_widgets.readers.integers import unheld
 
 _MOST_NUMBERS = 200_000_000  # in the table of variables, which is then 1.6 GB
@@ -28,11 +28,7 @@ class Axis(NamedTuple):
 
 
 def axis(name: str, move: Move, given: Any) -> Axis:
-    try:
-        steps = [given] if isinstance(given, str) else list(given)
-    except TypeError:
-        raise ModelError(f"{name} is {given!r:.80}. Give a list of changes, as in [-1, 0, 1].") from None
-    return Axis(name, move, [number(step, f"A value of {name}") + 0.0 for step in steps])
+    return Axis(name, move, numbers(given, name, "a list of changes, as in [-1, 0, 1]"))
 
 
 def sweep(
@@ -47,13 +43,13 @@ def sweep(
     points = grid.to_frame().to_numpy(dtype=float)
     index = grid if len(axes) > 1 else pd.Index(points[:, 0], name=axes[0].name)
 
-    found = held = _solved(parameters.changes, Resolver.of(vertex), axes, points, executor)
+    found = held = _solved(parameters.data, Resolver.of(vertex), axes, points, executor)
     new_plan = gap = None
     if integers:
         free = unheld(model)
         form = Form.of(free, scaled=False)
         resolver = Resolver(form, vertex.tolerances, vertex.status, parameters.index(model.integer_names, []))
-        found = _solved(Changes(free, form), resolver, axes, points, executor)
+        found = _solved(ModelData(free, form), resolver, axes, points, executor)
         found, is_beaten = _better_of(held, found, vertex)
         new_plan, gap = pd.Series(is_beaten, index, name="new_plan"), pd.Series(found.gap, index, name="gap")
     if doubtful := int((found.status == "uncertain").sum()):
@@ -61,22 +57,24 @@ def sweep(
     return Sweep(
         pd.Series(found.status.tolist(), index, name="status"),
         pd.Series(found.objective, index, name="objective"),
-        pd.DataFrame(found.variables, index, parameters.variables.labels),
+        pd.DataFrame(found.variables, index, parameters.variables.labels.copy()),
         new_plan,
         gap,
     )
 
 
 def _solved(
-    changes: Changes, resolver: Resolver, axes: Sequence[Axis], points: Floats, executor: Executor | None
+    data: ModelData, resolver: Resolver, axes: Sequence[Axis], points: Floats, executor: Executor | None
 ) -> Solutions:
     # Each line of the grid is walked outwards from 0 on both sides, so a basis starts near the next optimum.
     along, across = points[:, -1], points[:, :-1].sum(axis=1)
     order = np.lexsort((np.abs(along), np.sign(along), across))
-    follows = (np.diff(np.sign(along[order]), prepend=np.nan) == 0) & (np.diff(across[order], prepend=np.nan) == 0)
+    on_same_side = np.diff(np.sign(along[order]), prepend=np.nan) == 0
+    on_same_line = np.diff(across[order], prepend=np.nan) == 0
+    follows = on_same_side & on_same_line
     moves = [each.move for each in axes]
     steps = [list(zip(moves, point, strict=True)) for point in points[order].tolist()]
-    scenarios = [changes.scenario(each) for each in counted(steps, "Building the changed models")]
+    scenarios = [data.scenario(each) for each in tracked(steps, "Building the changed models")]
     found = Scenarios(resolver, scenarios, follows, keeps_variables=True).solved("Re-solving", executor)
     as_asked = np.argsort(order)
     return Solutions(*(field[as_asked] for field in found))

@@ -28,6 +28,7 @@ _LONGEST_STEP, _SHORTEST_FIRST_STEP = 2.0**-7, 2.0**-23
 _TRIES, _SHRINKING = 3, 8
 _HALVINGS, _MOST_HALVINGS = 11, 20  # to tell a jump, and to get within a very short first piece
 _RATE_ERROR = 1e-8  # of rates that were themselves extrapolated
+_OBJECTIVE = 0  # an estimate or a change holds the objective's figure first, and then each variable's
 
 
 class Tangent(NamedTuple):
@@ -97,10 +98,9 @@ class CurvedSide:
     def slope_by_resolving(self) -> tuple[float, float]:
         """The slope from re-solved objectives alone, and an estimate of its error."""
         estimate = self._extrapolated()
-        return float(shortest(estimate.value, estimate.error)[0]), float(estimate.error[0])
+        return float(shortest(estimate.value, estimate.error)[_OBJECTIVE]), float(estimate.error[_OBJECTIVE])
 
     def _extrapolated(self) -> Estimate:
-        """The derivative of the objective, and then of each variable."""
         estimate = Estimate.unknown(self._sizes.size)
         nearest = self._solved(self.shortest_step, self._vertex.status)
         if not isinstance(nearest, Vertex):
@@ -113,10 +113,10 @@ class CurvedSide:
             changes.append(self._change_to(moved) if isinstance(moved, Vertex) else np.full(self._sizes.size, np.nan))
             estimate = estimate.or_better(derivative(steps, changes, ROUNDING * self._sizes))
             is_settled = self._is_settled(estimate)
-            if is_settled.all() or (is_settled[0] and halvings >= _HALVINGS):
+            if is_settled.all() or (is_settled[_OBJECTIVE] and halvings >= _HALVINGS):
                 break
             if halvings == _HALVINGS and self._jumps(changes):
-                return _with_slope(Estimate.unknown(self._sizes.size), np.copysign(np.inf, changes[-1][0]))
+                return _with_slope(Estimate.unknown(self._sizes.size), np.copysign(np.inf, changes[-1][_OBJECTIVE]))
         return estimate
 
     @cached_property
@@ -187,18 +187,17 @@ class CurvedSide:
         return None
 
     def _change_to(self, moved: Vertex) -> Floats:
-        """Of the objective, and then of each variable."""
         vertex, form = self._vertex, self._vertex.form
         objective = (moved.form.objective(moved.z) - form.objective(vertex.z)) / form.worth
         return np.append(objective, moved.z[: form.n] - vertex.z[: form.n])
 
     def _jumps(self, changes: list[Floats]) -> bool:
         """Whether the objective's change does not shrink with the step."""
-        earlier, last = abs(changes[len(changes) // 2][0]), abs(changes[-1][0])
+        earlier, last = abs(changes[len(changes) // 2][_OBJECTIVE]), abs(changes[-1][_OBJECTIVE])
         return bool(last > self._vertex.tolerances.agreement * self.objective_size and last > earlier / 2)
 
 
 def _with_slope(estimate: Estimate, slope: float) -> Estimate:
     """The infinite slope of a side where v jumps or has no value."""
-    estimate.value[0], estimate.error[0] = slope, 0.0
+    estimate.value[_OBJECTIVE], estimate.error[_OBJECTIVE] = slope, 0.0
     return estimate

@@ -47,9 +47,9 @@ def basis_ranges(study: Study, vertex: Vertex, entries: Entries) -> BasisRange:
     """
     rows = vertex.form.n + entries.rows
     x, y = vertex.z[entries.columns], vertex.d[rows]
-    by_limits = _in_steps_of(study.basis_ranges("rhs", rows, vertex), -x)
-    by_cost = _in_steps_of(study.basis_ranges("cost", entries.columns, vertex), -y)
-    lo, hi = np.maximum(by_limits[0], by_cost[0]), np.minimum(by_limits[1], by_cost[1])
+    lo_by_limits, hi_by_limits = _in_steps_of(study.basis_ranges("rhs", rows, vertex), -x)
+    lo_by_cost, hi_by_cost = _in_steps_of(study.basis_ranges("cost", entries.columns, vertex), -y)
+    lo, hi = np.maximum(lo_by_limits, lo_by_cost), np.minimum(hi_by_limits, hi_by_cost)
     beta = _inverse_entries(vertex, entries)
     zero = vertex.tolerances.zero
     return BasisRange(-_t_at(-lo, -beta, zero), _t_at(hi, beta, zero), -x * y)
@@ -97,7 +97,8 @@ def _inverse_entries(vertex: Vertex, entries: Entries) -> Floats:
             units = np.zeros((m, min(width, solves - start)), order="F")
             units[entries.rows[here], column] = 1
             inverse = vertex.factor.solve(units)
-            found, rounding = inverse[position[here], column], ROUNDING * np.abs(inverse).max(axis=0)[column]
+            found = inverse[position[here], column]
+            rounding = ROUNDING * np.abs(inverse).max(axis=0)[column]
             beta[here] = np.where(np.abs(found) > rounding, found, 0.0)
             advance(units.shape[1])
     return beta

@@ -36,7 +36,8 @@ def derivative(steps: Sequence[float], changes: Sequence[Floats], rounding: Floa
     """
     best = Estimate.unknown(rounding.size)
     with np.errstate(invalid="ignore", over="ignore"):
-        column = [change / step for step, change in list(zip(steps, changes, strict=True))[-STEPS_USED:]]
+        last_few = zip(steps[-STEPS_USED:], changes[-STEPS_USED:], strict=True)
+        column = [change / step for step, change in last_few]
         for order in range(1, len(column)):
             improved = [finer + (finer - coarser) / (2**order - 1) for coarser, finer in pairwise(column)]
             error = np.abs(improved[-1] - column[-2]) + rounding / abs(steps[-1])

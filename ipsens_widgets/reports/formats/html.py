@@ -3,11 +3,12 @@
 from html import escape
 from importlib.resources import files
 
-from ipsens_widgets.reports import charts
 from ipsens_widgets.reports.content import BOLD_MEANING, GLOSSARY, Content
 from ipsens_widgets.reports.exhibits import Exhibit
+from ipsens_widgets.reports.formats import svg
 from ipsens_widgets.reports.table import Line, Table, tint
 from ipsens_widgets.words.spelling import counted
+from ipsens_widgets.words.summary import Card
 
 _BRIEF_LINES = 15
 _PRINTED_LINES = 1000  # a longer table is printed only if the reader has unfolded it
@@ -56,22 +57,19 @@ def _style(name: str) -> str:
 
 
 def _summary(content: Content) -> str:
-    cards = [
-        _tag(
-            "div",
-            f"<span>{escape(card.title)}</span><b>{escape(card.value)}</b><small>{escape(card.note)}</small>",
-            ["ips-fact", *["ips-warns"] * card.warns],
-        )
-        for card in content.cards
-    ]
     parts = [
         f'<div class="ips-title" role="heading" aria-level="1">{_name(content.title)}</div>',
         f'<p class="ips-aside">{escape(content.subtitle)}</p>',
         f'<p class="ips-caution">{escape(content.caution)}</p>' if content.caution else "",
-        f'<div class="ips-facts">{"".join(cards)}</div>',
+        f'<div class="ips-facts">{"".join(map(_card, content.cards))}</div>',
         f'<div class="ips-exhibits">{"".join(map(_exhibit, content.exhibits))}</div>',
     ]
     return "\n".join(filter(None, parts))
+
+
+def _card(card: Card) -> str:
+    inner = f"<span>{escape(card.title)}</span><b>{escape(card.value)}</b><small>{escape(card.note)}</small>"
+    return _tag("div", inner, ["ips-fact", "ips-warns"] if card.warns else ["ips-fact"])
 
 
 def _exhibit(exhibit: Exhibit) -> str:
@@ -80,11 +78,11 @@ def _exhibit(exhibit: Exhibit) -> str:
     if not exhibit.rows:
         return f"<section>{heading}</section>"
     titles = [
-        f"{charts.swatch(exhibit.keys[title])} {escape(title)}" if title in exhibit.keys else escape(title)
+        f"{svg.swatch(exhibit.keys[title])} {escape(title)}" if title in exhibit.keys else escape(title)
         for title in exhibit.headings
     ]
     rows = [_exhibit_row("columnheader", [*titles, ""])]
-    for row, strip in zip(exhibit.rows, charts.strips(exhibit), strict=True):
+    for row, strip in zip(exhibit.rows, svg.strips(exhibit), strict=True):
         name = f"{_name(row.name)} <small>{_name(row.aside)}</small>"
         rows.append(_exhibit_row("cell", [name, *map(_phrases, exhibit.texts(row)), strip]))
     chart = f'<div class="ips-scroll"><div class="ips-chart" role="table">{"".join(rows)}</div></div>'
@@ -167,19 +165,19 @@ def _table(table: Table, most: int | None = None) -> str:
     groups = [_tag("th", escape(name), ["ips-edge"] * bool(name), f' colspan="{span}"') for name, span in table.groups]
     headings = [_tag("th", column.heading, own) for column, own in zip(columns, classes, strict=True)]
     openings = [_tag("td", "", own).removesuffix("</td>") for own in classes]
-    escaped = [column.is_users_text for column in columns]
+    is_users_text = [column.is_users_text for column in columns]
     parts = [
         '<div class="ips-scroll ips-long"><table>',
         f"<thead><tr>{''.join(groups)}</tr><tr>{''.join(headings)}</tr></thead><tbody>",
-        *(_row(line, openings, escaped) for line in table.lines(most)),
+        *(_row(line, openings, is_users_text) for line in table.lines(most)),
         "</tbody></table></div>",
     ]
     return "\n".join(parts)
 
 
-def _row(line: Line, openings: list[str], escaped: list[bool]) -> str:
+def _row(line: Line, openings: list[str], is_users_text: list[bool]) -> str:
     cells = []
-    for text, opening, is_users, stressed in zip(line.texts, openings, escaped, line.stressed, strict=True):
+    for text, opening, is_users, stressed in zip(line.texts, openings, is_users_text, line.stressed, strict=True):
         inner = _name(text) if is_users else text
         cells.append(f"{opening}<b>{inner}</b></td>" if stressed else f"{opening}{inner}</td>")
     return f'<tr class="ips-{line.tint}">{"".join(cells)}</tr>'

@@ -56,7 +56,8 @@ class Sheet:
 
     def add_wide(self, first: Cell, wide: Cell, height: float) -> None:
         """A row whose second cell spans the other columns."""
-        self.page.merge_range(self.rows, 1, self.rows, self._last_column, "", self._format(wide[1]))
+        _, look = wide
+        self.page.merge_range(self.rows, 1, self.rows, self._last_column, "", self._format(look))
         self.add([first, wide], height)
 
     def _write_text(self, column: int, text: str, style: Any) -> None:

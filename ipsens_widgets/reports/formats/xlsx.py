@@ -9,7 +9,7 @@ from xlsxwriter import Workbook
 from ipsens_widgets import progress
 from ipsens_widgets.reports.content import BOLD_MEANING, GLOSSARY, Content
 from ipsens_widgets.reports.exhibits import Exhibit
-from ipsens_widgets.reports.sheet import Look, Sheet
+from ipsens_widgets.reports.formats.worksheet import Look, Sheet
 from ipsens_widgets.reports.table import Column, Table, tint
 from ipsens_widgets.words.numbers import OBJECTIVE_DIGITS
 

@@ -8,12 +8,17 @@ from ipsens_widgets.core.solver.vertex import Vertex
 from ipsens_widgets.core.study import Study
 
 
-def solution(parameters: Parameters, vertex: Vertex, rows: bool) -> pd.DataFrame:
-    form = vertex.form
-    part = slice(form.n, None) if rows else slice(form.n)
-    names = ["activity", "dual", "basic"] if rows else ["value", "reduced_cost", "basic"]
-    columns = vertex.z * form.scale + 0.0, parameters.prices(vertex.d), vertex.is_basic
-    return pd.DataFrame({name: each[part] for name, each in zip(names, columns, strict=True)}, parameters.names[part])
+def variables(parameters: Parameters, vertex: Vertex) -> pd.DataFrame:
+    return _part_of_z(parameters, vertex, slice(vertex.form.n), "value", "reduced_cost")
+
+
+def rows(parameters: Parameters, vertex: Vertex) -> pd.DataFrame:
+    return _part_of_z(parameters, vertex, slice(vertex.form.n, None), "activity", "dual")
+
+
+def _part_of_z(parameters: Parameters, vertex: Vertex, part: slice, level: str, price: str) -> pd.DataFrame:
+    z, prices = vertex.z * vertex.form.scale + 0.0, parameters.prices(vertex.d)
+    return pd.DataFrame({level: z[part], price: prices[part], "basic": vertex.is_basic[part]}, parameters.names[part])
 
 
 def partition(parameters: Parameters, study: Study) -> pd.DataFrame:

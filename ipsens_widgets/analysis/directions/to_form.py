@@ -1,109 +1,15 @@
-"""All of a model's numbers as one long, sparse vector in the user's units, and the way from there to the form.
-
-The vector has the costs, the lower bounds and the upper bounds of z, then the objective's constant, then the matrix
-row by row. So any change of a model, and any rate of change, is one `SparseVector`.
-"""
+"""From a vector of the user's numbers to the form: as a direction, a tangent or a changed model."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Any, Literal, NamedTuple, get_args
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
+from ipsens_widgets.analysis.directions.vectors import Layout, Part, SparseVector
 from ipsens_widgets.core.form import Direction, Directions, Floats, Form, Indices, add
 from ipsens_widgets.core.marginal.curved import Tangent
-from ipsens_widgets.model import Model
-from ipsens_widgets.model.inputs import Rates
-
-Part = Literal["cost", "lower", "upper", "constant", "matrix"]
-_PARTS: tuple[Part, ...] = get_args(Part)
-
-
-@dataclass(frozen=True, eq=False)
-class SparseVector:
-    """``places`` is sorted and has no repeats."""
-
-    places: Indices
-    values: Floats
-
-    @classmethod
-    def summed(cls, places: Indices, values: Floats) -> "SparseVector":
-        """Values at one place are added, and zeros left out."""
-        distinct, which = np.unique(places, return_inverse=True)
-        sums = np.bincount(which, values, distinct.size).astype(float)
-        return cls(distinct[sums != 0], sums[sums != 0])
-
-    @property
-    def size(self) -> int:
-        return self.places.size
-
-    def at(self, places: Indices) -> Floats:
-        if not self.size:
-            return np.zeros(places.size)
-        nearest = np.searchsorted(self.places, places).clip(max=self.size - 1)
-        return np.where(self.places[nearest] == places, self.values[nearest], 0.0)
-
-    def __mul__(self, factor: float) -> "SparseVector":
-        return SparseVector(self.places, self.values * factor)
-
-    def __add__(self, other: "SparseVector") -> "SparseVector":
-        if not (self.size and other.size):
-            return self if self.size else other
-        return SparseVector.summed(np.append(self.places, other.places), np.append(self.values, other.values))
-
-
-NOTHING = SparseVector(np.zeros(0, np.intp), np.zeros(0))
-
-
-class Layout(NamedTuple):
-    """Where the numbers of a model with m rows and n variables are in the vector."""
-
-    m: int
-    n: int
-
-    def start(self, part: Part) -> int:
-        return min(_PARTS.index(part), 3) * (self.m + self.n) + (part == "matrix")
-
-    def part_of(self, place: int) -> tuple[Part, int]:
-        """The part that a place is in, and how far into it."""
-        part = next(part for part in reversed(_PARTS) if self.start(part) <= place)
-        return part, place - self.start(part)
-
-    def part(self, vector: SparseVector, part: Part) -> SparseVector:
-        """One part of a vector, with places counted from the part's start."""
-        start = self.start(part)
-        size = {"constant": 1, "matrix": self.m * self.n}.get(part, self.m + self.n)
-        within = slice(*np.searchsorted(vector.places, [start, start + size]))
-        return SparseVector(vector.places[within] - start, vector.values[within])
-
-    def of_model(self, model: Model) -> SparseVector:
-        bounds = [model.lower, model.row_lower, model.upper, model.row_upper]
-        dense = np.concatenate([model.cost, np.zeros(self.m), *bounds, [model.constant]])
-        entries = self.entries(model)
-        return SparseVector(
-            np.append(np.arange(dense.size), dense.size + entries.places), np.append(dense, entries.values)
-        )
-
-    def entries(self, model: Model) -> SparseVector:
-        """The matrix's part alone."""
-        by_row = model.A.tocsr().tocoo()
-        return SparseVector(by_row.row.astype(np.intp) * self.n + by_row.col, by_row.data)
-
-    def of_rates(self, rates: Rates) -> SparseVector:
-        lower, upper = self.start("lower"), self.start("upper")
-        by_start = [
-            (self.start("cost"), rates.cost),
-            (lower, rates.lower),
-            (lower + self.n, rates.row_lower),
-            (upper, rates.upper),
-            (upper + self.n, rates.row_upper),
-            (self.start("constant"), {0: rates.constant}),
-            (self.start("matrix"), {int(i) * self.n + int(j): rate for (i, j), rate in rates.matrix.items()}),
-        ]
-        places = [start + place for start, moves in by_start for place in moves]
-        values = [rate for _, moves in by_start for rate in moves.values()]
-        return SparseVector.summed(np.array(places, np.intp), np.array(values, float))
 
 
 class LoneParameter(NamedTuple):
@@ -115,19 +21,23 @@ class LoneParameter(NamedTuple):
 
 
 def lone_parameter(form: Form, rates: SparseVector) -> LoneParameter | None:
+    """A right-hand side counts as one parameter: the finite limits of a row, at the same rate."""
     if not 0 < rates.size <= 2 or rates.values[0] != rates.values[-1]:
         return None
     layout = Layout(form.m, form.n)
     moved = [layout.part_of(place) for place in rates.places.tolist()]
-    (part, index), rate = moved[0], float(rates.values[0])
+    part, index = moved[0]
+    rate = float(rates.values[0])
+    if part == "constant":
+        return None
     if part in ("lower", "upper"):
-        sides = [
-            (side, index) for side, bounds in (("lower", form.lo), ("upper", form.up)) if np.isfinite(bounds[index])
-        ]
-        if index >= form.n and moved == sides:
+        bounds = {"lower": form.lo[index], "upper": form.up[index]}
+        finite_sides = [(side, index) for side, bound in bounds.items() if np.isfinite(bound)]
+        if index >= form.n and moved == finite_sides:
             return LoneParameter("rhs", index, rate)
-        return LoneParameter(part, index, rate) if rates.size == 1 and moved[0] in sides else None
-    return LoneParameter(part, index, rate) if rates.size == 1 and part != "constant" else None
+        if (part, index) not in finite_sides:
+            return None
+    return LoneParameter(part, index, rate) if rates.size == 1 else None
 
 
 def in_form(form: Form, vector: SparseVector, part: Part) -> SparseVector:
@@ -163,7 +73,8 @@ def as_directions(form: Form, each: Sequence[SparseVector]) -> Directions:
         starts = np.cumsum([0, *(column.size for column in columns)])
         return sparse.csc_array((values, places, starts), shape=(form.lo.size, len(columns)))
 
-    return Directions(*map(side_by_side, zip(*(_moving(form, rates) for rates in each), strict=True)))
+    lo, up, cost = zip(*(_moving(form, rates) for rates in each), strict=True)
+    return Directions(side_by_side(lo), side_by_side(up), side_by_side(cost))
 
 
 def as_tangent(form: Form, rates: SparseVector) -> Tangent:
@@ -190,8 +101,9 @@ def with_values(form: Form, values: SparseVector) -> Form:
         new = in_form(form, values, part)
         dense[new.places] = new.values
     form = form.with_data(parts["cost"], parts["lower"], parts["upper"])
-    for constant in Layout(form.m, form.n).part(values, "constant").values:
-        form = replace(form, constant=float(constant))
+    constant = Layout(form.m, form.n).part(values, "constant")
+    if constant.size:
+        form = replace(form, constant=float(constant.values[0]))
     entries = in_form(form, values, "matrix")
     return _with_entries(form, entries) if entries.size else form
 

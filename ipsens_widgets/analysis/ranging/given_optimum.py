@@ -13,10 +13,14 @@ def checked_solution(parameters: Parameters, vertex: Vertex, given: object) -> F
     """z for an optimal solution that the user supplies."""
     form, share = vertex.form, vertex.tolerances.feasibility
     x = parameters.vector(given, "at", parameters.variables) / form.scale[: form.n]
-    z, slack = np.append(x, form.A @ x), share * np.append(np.abs(x) + share, abs(form.A) @ np.abs(x) + share)
+    z = np.append(x, form.A @ x)
+    size_of_terms = np.append(np.abs(x), abs(form.A) @ np.abs(x))
+    slack = share * (size_of_terms + share)
     for bound in (form.lo, form.up):
         z = np.where(np.abs(z - bound) <= slack, bound, z)
-    for j in np.flatnonzero((z < form.lo) | (z > form.up))[:1]:
+    is_outside = (z < form.lo) | (z > form.up)
+    if is_outside.any():
+        j = int(is_outside.argmax())
         side = parameters.describe(2 * j + (z[j] > form.up[j]))
         raise ModelError(f"The point given as at is not feasible: it breaks {side}. Give an optimal solution.")
     if ((vertex.d != 0) & (z != vertex.z)).any():
@@ -32,8 +36,11 @@ def checked_prices(parameters: Parameters, vertex: Vertex, given: object) -> Flo
     form, share = vertex.form, vertex.tolerances.feasibility
     y = parameters.vector(given, "at_prices", parameters.rows) * form.scale[form.n :] / form.worth
     d = form.cost - form.M.T @ y
-    d[np.abs(d) <= share * (np.abs(form.cost) + abs(form.M).T @ np.abs(y) + share)] = 0
-    for j in np.flatnonzero(((d > 0) & ~vertex.at_lower) | ((d < 0) & ~vertex.at_upper))[:1]:
+    size_of_terms = np.abs(form.cost) + abs(form.M).T @ np.abs(y)
+    d[np.abs(d) <= share * (size_of_terms + share)] = 0
+    has_wrong_sign = ((d > 0) & ~vertex.at_lower) | ((d < 0) & ~vertex.at_upper)
+    if has_wrong_sign.any():
+        j = int(has_wrong_sign.argmax())
         raise ModelError(
             f"The prices given as at_prices are not optimal: they leave {quoted(parameters.names[j])} a reduced cost "
             f"of {parameters.prices(d)[j]:.10g}, which no optimal solution allows. Give optimal prices, as dv/d(rhs)."

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
-from ipsens_widgets.core.form import Floats, Indices
+from ipsens_widgets.core.form import Floats, Indices, Mask
 
 Columns = dict[str, np.ndarray]
 Tables = dict[str, Columns]
@@ -18,7 +18,7 @@ class KnownRanges:
         self.positions: Indices = np.zeros(0, np.intp)
         self._figures: Floats = np.zeros((len(names), 0))
 
-    def has(self, positions: Indices) -> np.ndarray:
+    def has(self, positions: Indices) -> Mask:
         return np.searchsorted(self.positions, positions, "right") > np.searchsorted(self.positions, positions)
 
     def get(self, positions: Indices, work: Callable[[Indices], Columns]) -> Columns:

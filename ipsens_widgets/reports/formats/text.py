@@ -69,8 +69,9 @@ def _table(table: Table, encoding: str) -> str:
     for group, span in table.groups:
         body = ["  ".join(row[start : start + span]) for row in aligned]
         width = max(len(group), len(body[0]))
-        block = [group.ljust(width), *body[:2], "-" * width, *body[2:]]
-        blocks.append([_padded(row, width, False) for row in block])
+        headings, figures = body[:2], body[2:]
+        block = [group.ljust(width), *headings, "-" * width, *figures]
+        blocks.append([_padded(row, width, to_left=False) for row in block])
         start += span
     lines = (" | ".join(row).rstrip() for row in zip(*blocks, strict=True))
     return "\n".join([_prose([f"{table.title}: {table.caption}"]), *lines])

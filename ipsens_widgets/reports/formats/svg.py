@@ -65,7 +65,7 @@ def _bar(bar: Bar, scale: _Scale, *, has_lanes: bool) -> str:
     return f'<rect class="ips-{bar.style}{faint}" {size}/>{"".join(arrows)}'
 
 
-def _arrow(style: str, place: float, top: int, height: int, way: int) -> str:
+def _arrow(style: str, place: float, top: int, height: int, sign: int) -> str:
     # A path takes no percentages, so it is drawn within an SVG that does.
-    path = f"M0,-2 L{6 * way},{height / 2} L0,{height + 2} Z"
+    path = f"M0,-2 L{6 * sign},{height / 2} L0,{height + 2} Z"
     return f'<svg x="{place:.2f}%" y="{top}" overflow="visible"><path class="ips-{style}" d="{path}"/></svg>'

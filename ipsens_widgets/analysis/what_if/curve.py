@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ipsens_widgets.analysis.accuracy_warning import warn
 from ipsens_widgets.analysis.directions.changes import Change
-from ipsens_widgets.analysis.directions.data import constant_rate, with_constant
-from ipsens_widgets.analysis.doubts import warn
+from ipsens_widgets.analysis.directions.to_form import constant_rate, with_constant
 from ipsens_widgets.analysis.parameters import Parameters
 from ipsens_widgets.analysis.ranging.batches import AnyChanges
 from ipsens_widgets.core.form import Floats, add
@@ -60,11 +60,12 @@ def _checked(window: Any) -> tuple[float, float]:
 
 def ends_frame(parameters: Parameters, study: Study, change: Change) -> pd.DataFrame:
     if not change.is_curved:
-        return pd.DataFrame([_range_end(parameters, study, change, sign) for sign in (-1.0, 1.0)], _SIDES)
+        return pd.DataFrame([_range_end(parameters, study, change, sign) for sign in (-1.0, 1.0)], _SIDES.copy())
     batch = AnyChanges(study, [change])
     true, rate = batch.true(), float(batch.rate[0])
-    slopes = np.append(true.slope_left, true.slope_right)[:: 1 if rate > 0 else -1] * rate * study.form.worth + 0.0
-    return pd.DataFrame([_open_end(np.nan, slope, "curved") for slope in slopes], _SIDES)
+    sides = (true.slope_left, true.slope_right) if rate > 0 else (true.slope_right, true.slope_left)
+    slopes = np.concatenate(sides) * rate * study.form.worth + 0.0
+    return pd.DataFrame([_open_end(np.nan, slope, "curved") for slope in slopes], _SIDES.copy())
 
 
 def _range_end(parameters: Parameters, study: Study, change: Change, sign: float) -> dict[str, Any]:
@@ -72,9 +73,11 @@ def _range_end(parameters: Parameters, study: Study, change: Change, sign: float
     slope, next_slope = _for_user(sign * np.array([end.slope, end.next_slope]), study, change)
     if end.beyond == "uncertain":
         warn("An end of the range failed its checks and is NaN. Use solve_at for single points.")
-    # What follows the end is that of the straight line only if the data stay on it a little further.
-    elif (bend := change.bend_before(sign * end.t * (_JUST_PAST if end.beyond == "optimal" else 1))) < np.inf:
-        return _open_end(sign * min(bend, end.t), slope, "bend")
+    else:
+        # What follows the end is that of the straight line only if the data stay on it a little further.
+        reach = end.t * _JUST_PAST if end.beyond == "optimal" else end.t
+        if (bend := change.bend_before(sign * reach)) < np.inf:
+            return _open_end(sign * min(bend, end.t), slope, "bend")
 
     def described(sides: np.ndarray) -> list[str]:
         # Both sides of an equality row have the same description.
