@@ -1,15 +1,20 @@
-"""Use a dashboard as a person would, and read back what is really drawn."""
+"""Use a dashboard as a person would, and read back what is really drawn.
+
+Answers come late on a busy machine, and each may move whatever is beneath it. So every reading is repeated until it
+is right (`Driver.sees`), and every click checks that it landed.
+"""
 
 import re
 import time
 from typing import NamedTuple
+from xml.etree import ElementTree
 
 import numpy as np
 from playwright.sync_api import expect
 
 from tests.browser.harness import PATIENCE
 
-_TEXTS = """labels => labels.map(label => {
+_LABELS = """labels => labels.map(label => {
     const box = label.getBoundingClientRect();
     const {fill, fontSize} = label.style;
     return [label.textContent, fill, box.x + box.width / 2, box.y + box.height / 2, parseFloat(fontSize)];
@@ -17,8 +22,23 @@ _TEXTS = """labels => labels.map(label => {
 _TICKS = """axes => axes.map(axis => [...axis.querySelectorAll('.tick')].map(
     tick => [tick.textContent, tick.getAttribute('transform')]))"""
 _CELLS = "lines => lines.map(line => [...line.cells].map(cell => cell.textContent))"
+# A control that moves between the press and the release gets no click: that goes to an element around it.
+_WATCH_FOR_A_CLICK = """() => {
+    window.clickLanded = false;
+    const note = event => { window.clickLanded = !!event.target.closest('button, input, li, tbody tr'); };
+    window.addEventListener('click', note, {capture: true, once: true});
+}"""
+_WATCH_FOR_A_CLICK_BESIDE = """label => {
+    window.clickLanded = false;
+    const note = event => {
+        const {top, bottom} = label.getBoundingClientRect();
+        window.clickLanded = event.target.matches('.bqplot .line') && top < event.clientY && event.clientY < bottom;
+    };
+    window.addEventListener('click', note, {capture: true, once: true});
+}"""
 _NUMBER = r"-?\d+\.?\d*(?:e[-+]?\d+)?"
 _INK = "var(--ips-ink)"
+_NAME_RAISED_PIXELS = 6  # above the middle of its row in an interval chart
 
 
 class Label(NamedTuple):
@@ -35,21 +55,21 @@ def parse(text):
 
 def eventually(page, check):
     """Repeat ``check`` until its assertions hold, and return its result."""
-    deadline = time.monotonic() + PATIENCE
+    deadline, pause = time.monotonic() + PATIENCE, 50
     while True:
         try:
             return check()
         except (AssertionError, LookupError, ValueError):
             if time.monotonic() > deadline:
                 raise
-            page.wait_for_timeout(50)
+            page.wait_for_timeout(pause)
+            pause = min(2 * pause, 400)  # Looking takes the processor from the work that is awaited.
 
 
-WATCH_FOR_A_PRESS = """() => {
-    window.pressedAButton = false;
-    const note = event => { window.pressedAButton ||= !!event.target.closest('button, [role=button]'); };
-    window.addEventListener('click', note, {capture: true, once: true});
-}"""
+def _centre(locator):
+    box = locator.bounding_box()
+    assert box is not None, "It is not drawn."
+    return np.array([box["x"] + box["width"] / 2, box["y"] + box["height"] / 2])
 
 
 class Driver:
@@ -60,14 +80,55 @@ class Driver:
     def part(self, name):
         return self.root.locator(f".ips-{name}").first
 
-    def press(self, label):
-        """Click a button, and again if a late answer moved it between the press and the release."""
-        for _ in range(3):
-            self.root.page.evaluate(WATCH_FOR_A_PRESS)
-            self.root.get_by_role("button", name=label, exact=True).click()
-            if self.root.page.evaluate("window.pressedAButton"):
-                return
-        raise AssertionError(f"No click reached {label}.")
+    # Acting
+
+    def click(self, control):
+        """Click a button, a box, a suggestion or a table's row, and again if it moved away in the meantime."""
+
+        def attempt():
+            self.page.evaluate(_WATCH_FOR_A_CLICK)
+            control.click()
+            assert self.page.evaluate("window.clickLanded"), f"No click reached {control}."
+
+        eventually(self.page, attempt)
+
+    def press(self, label, view=None):
+        scope = self.part(view) if view else self.root
+        self.click(scope.get_by_role("button", name=label, exact=True))
+
+    def tick(self, label):
+        box = self.root.get_by_label(label)
+        self.click(box)
+        expect(box).to_be_checked()
+
+    def click_row(self, name, view="ranges"):
+        """Click in a chart, to the right of a row's name."""
+        label = self.part(view).locator("text.label", has_text=re.compile(f"^{re.escape(name)}$"))
+
+        def attempt():
+            label.evaluate("label => label.scrollIntoView({block: 'center'})")
+            label.evaluate(_WATCH_FOR_A_CLICK_BESIDE)
+            x, y = _centre(label)
+            self.page.mouse.click(x + 150, y)
+            assert self.page.evaluate("window.clickLanded"), f"No click reached the row of {name}."
+
+        eventually(self.page, attempt)
+
+    def grab(self, handle):
+        """Hold the mouse down on the middle of a chart's handle, and return where that is."""
+
+        def attempt():
+            handle.scroll_into_view_if_needed()
+            aim = _centre(handle)
+            self.page.mouse.move(*aim)
+            self.page.mouse.down()
+            # From the press on, the dashboard keeps the chart still.
+            if not np.allclose(_centre(handle), aim, rtol=0, atol=0.1):
+                self.page.mouse.up()
+                raise AssertionError("The handle moved from under the pointer.")
+            return aim
+
+        return eventually(self.page, attempt)
 
     def select(self, name):
         """Type a name, a family or a pattern, and wait until the box shows what the kernel has made of it."""
@@ -76,17 +137,28 @@ class Driver:
         box.press("Enter")
         expect(box).to_have_value(re.compile(re.escape(name)))
 
-    def show_kind(self, label):
-        self.root.get_by_label("Kind of parameter").select_option(label=label)
-
     def type_t(self, t):
-        self.part("t-box").locator("input").fill(str(t))
-        self.page.keyboard.press("Enter")
+        box = self.part("t-box").locator("input")
+        box.fill(str(t))
+        box.press("Enter")
 
     def slide(self, slider, steps):
         handle = self.part(slider).locator(".noUi-handle")
         for _ in range(abs(steps)):
             handle.press("ArrowRight" if steps > 0 else "ArrowLeft")
+
+    def upload(self, name, content):
+        with self.page.expect_file_chooser() as chooser:
+            self.click(self.part("upload"))
+        chooser.value.set_files({"name": name, "mimeType": "application/octet-stream", "buffer": content})
+
+    def download(self, label, view=None):
+        """Press a button, and return the name and the content of the file that it gives."""
+        with self.page.expect_download() as started:
+            self.press(label, view)
+        return started.value.suggested_filename, started.value.path().read_bytes()
+
+    # Reading
 
     def sees(self, read, expected):
         """Wait until ``read()`` gives ``expected``."""
@@ -97,29 +169,28 @@ class Driver:
 
         eventually(self.page, check)
 
-    def _texts(self, view):
-        return [Label(*label) for label in self.part(view).locator("text.label").evaluate_all(_TEXTS)]
+    def labels(self, view):
+        return [Label(*label) for label in self.part(view).locator("text.label").evaluate_all(_LABELS)]
 
     def names(self, view="ranges"):
         """The rows of an interval chart, from the top."""
-        return [label.text for label in sorted(self._texts(view), key=lambda label: label.y) if label.fill == _INK]
+        return [label.text for label in sorted(self.labels(view), key=lambda label: label.y) if label.fill == _INK]
 
     def ends(self, name, method, view="ranges"):
         """The labels of one lane of an interval chart, from the left."""
         return self._lane(name, method, view, prices=False)
 
+    def prices(self, name):
+        """The solver's price and the true ones beside a row of the range chart."""
+        return [end for method in ("basis", "partition") for end in self._lane(name, method, "ranges", prices=True)]
+
     def _lane(self, name, method, view, *, prices):
         """Prices are in larger type than the ends of ranges."""
-        labels = self._texts(view)
-        rows = {label.y + 6: label.text for label in labels if label.fill == _INK}
+        labels = self.labels(view)
+        rows = {label.y + _NAME_RAISED_PIXELS: label.text for label in labels if label.fill == _INK}
         lane = [label for label in labels if label.fill == f"var(--ips-{method}-text)" and (label.size > 11) == prices]
         lane.sort(key=lambda label: label.y if prices else label.x)
         return [label.text for label in lane if rows[min(rows, key=lambda y: abs(y - label.y))] == name]
-
-    def click_row(self, name):
-        self.part("ranges").locator(".bqplot").scroll_into_view_if_needed()
-        label = eventually(self.page, lambda: [each for each in self._texts("ranges") if each.text == name].pop())
-        self.page.mouse.click(label.x + 200, label.y + 6)
 
     def pixels(self, view, colour, index=0):
         """The points of a line or shape, in pixels."""
@@ -129,26 +200,31 @@ class Driver:
 
     def points(self, view, colour, index=0, scale=float):
         """The points of a line or shape, as a reader would take them from the labels on the axes."""
-        points = self.pixels(view, colour, index)
-        for which, ticks in enumerate(self.part(view).locator("g.axis").evaluate_all(_TICKS)):
-            places = [float(re.findall(_NUMBER, transform or "")[which]) - 0.5 for _, transform in ticks]
-            values = [scale(parse(text)) for text, _ in ticks]
-            assert len(set(places)) > 1
-            points[:, which] = np.polyval(np.polyfit(places, values, 1), points[:, which])
-        return points
+        pixels = self.pixels(view, colour, index)
+        return np.column_stack([self._on_axis(view, axis, pixels[:, axis], scale) for axis in (0, 1)])
 
-    def prices(self, name):
-        """The solver's price and the true ones beside a row of the range chart."""
-        return [end for method in ("basis", "partition") for end in self._lane(name, method, "ranges", prices=True)]
+    def heights(self, view, colour, index=0):
+        """The same for a chart whose only axis is the upright one."""
+        return self._on_axis(view, 1, self.pixels(view, colour, index)[:, 1], float)
+
+    def _on_axis(self, view, axis, pixels, scale):
+        ticks = self.part(view).locator("g.axis").evaluate_all(_TICKS)[axis]
+        places = [float(re.findall(_NUMBER, transform or "")[axis]) - 0.5 for _, transform in ticks]
+        values = [scale(parse(text)) for text, _ in ticks]
+        assert len(set(places)) > 1
+        return np.polyval(np.polyfit(places, values, 1), pixels)
 
     def table(self, view="table"):
         """The cells of a view's table, by the name in front of each row."""
         lines = self.part(view).locator("tbody tr").evaluate_all(_CELLS)
-        return {line[0]: line[1:] for line in lines}
+        return {name: cells for name, *cells in lines}
 
-    def download(self, label, view=None):
-        """Press a button, and return the name and the content of the file that it gives."""
-        scope = self.part(view) if view else self.root
-        with self.page.expect_download() as started:
-            scope.get_by_role("button", name=label, exact=True).first.click()
-        return started.value.suggested_filename, started.value.path().read_bytes()
+    def saves_svg_with(self, view, texts):
+        """Wait until a chart, saved as SVG, has all these texts. Return the file's name and content."""
+
+        def check():
+            name, drawing = self.download("SVG", view)
+            assert texts <= {text.strip() for text in ElementTree.fromstring(drawing).itertext()}
+            return name, drawing
+
+        return eventually(self.page, check)

@@ -36,9 +36,13 @@ def test_the_papers_example(browser, server):
     d.sees(lambda: d.ends("b2", "basis"), ["0", "+∞"])
     d.sees(lambda: d.table()["b5"][:9], ["◆ two prices", "3", "1", "-3", "0", "1", "2", "0", "0"])
     d.sees(lambda: (d.prices("b5"), d.ends("b5", "interior")), (["1", "↑ 2", "↓ 1"], ["≈ 0"]))
-    (left, _), (right, _) = d.pixels("ranges", "basis")[6:8]
-    centre = d.pixels("ranges", "rule")[-1, 0]
-    assert (centre - left) / (right - centre) == pytest.approx(3 / 2, rel=0.01)
+
+    def fall_over_rise_of_b4():
+        (left, _), (right, _) = d.pixels("ranges", "basis")[6:8]
+        centre = d.pixels("ranges", "rule")[-1, 0]
+        return (centre - left) / (right - centre)
+
+    d.sees(fall_over_rise_of_b4, pytest.approx(3 / 2, rel=0.01))
 
     d.click_row("b5")
     expect(d.part("sentence")).to_have_text(B5)
@@ -73,7 +77,7 @@ def test_the_papers_example(browser, server):
     other = analysis.with_basis(analysis.other_bases()[0]).ranges("rhs").loc["b5", ["basis_lo", "basis_hi"]].tolist()
     assert other != [-3, 0]
     d.sees(lambda: [parse(end) for end in d.ends("b5", "basis", "bases")], other)
-    assert d.ends("b5", "partition", "bases") == ["-3", "+4"]
+    d.sees(lambda: d.ends("b5", "partition", "bases"), ["-3", "+4"])
 
     name, content = d.download("Excel")
     assert name == "transportation_modified-sensitivity.xlsx"
@@ -97,7 +101,7 @@ def test_degen2_follows_the_tolerance_and_is_saved_with_the_notebook(browser, se
     name = rows["interior"].replace(0, np.nan).idxmin()
     loose = analysis.ranges("rhs", [name], tolerance=1e-4)["interior"].item()
     assert loose > 100 * rows.loc[name, "interior"]
-    d.root.get_by_label("Figures for").check()
+    d.tick("Figures for")
     for steps, bound in ((0, rows.loc[name, "interior"]), (4, loose)):
         d.slide("tolerance", steps)
         d.sees(lambda: parse(d.ends(name, "interior")[1]), pytest.approx(bound, rel=0.01))
@@ -127,21 +131,21 @@ def test_the_table_the_mix_and_a_second_dashboard_at_800_pixels_in_the_dark(brow
         driver.sees(driver.names, ["b1", "b2", "b3", "b4", "b5", "b6"])
         driver.select("b1")
     expect(d.part("sentence")).to_contain_text("b1")
-    assert d.root.evaluate("root => root.scrollWidth <= root.clientWidth")
+    d.sees(lambda: d.root.evaluate("root => root.scrollWidth <= root.clientWidth"), True)
     assert d.root.evaluate("root => getComputedStyle(root).getPropertyValue('--ips-partition')") == "#56b4e9"
 
     table = d.root.get_by_role("table", name="Sensitivity table")
-    table.get_by_role("rowheader", name="b4").click()
+    d.click(table.get_by_role("rowheader", name="b4"))
     expect(d.part("sentence")).to_contain_text("b4")
     page.keyboard.press("ArrowDown")
     expect(d.part("sentence")).to_have_text(B5)
-    copied = table.evaluate("table => (getSelection().selectAllChildren(table), getSelection().toString())")
-    assert "b5\t◆ two prices\t3\t1\t-3\t0\t1\t2" in copied
+    copy = "table => (getSelection().selectAllChildren(table), getSelection().toString())"
+    d.sees(lambda: "b5\t◆ two prices\t3\t1\t-3\t0\t1\t2" in table.evaluate(copy), True)
     for order in ("ascending", "descending"):
-        table.get_by_role("button", name="Now").click()
+        d.click(table.get_by_role("button", name="Now"))
         expect(table.get_by_role("columnheader", name="Now")).to_have_attribute("aria-sort", order)
     d.sees(d.names, ["b2", "b3", "b4", "b5", "b6", "b1"])
-    d.root.get_by_label("Misleading only").check()
+    d.tick("Misleading only")
     d.sees(d.names, ["b2", "b5", "b6"])
     d.root.get_by_label("Search by name").fill("B5")
     d.sees(d.names, ["b5"])
@@ -151,7 +155,7 @@ def test_the_table_the_mix_and_a_second_dashboard_at_800_pixels_in_the_dark(brow
     d.press("Mix…")
     d.press("Add a parameter")
     d.root.get_by_label("Parameter 2 of the mix").fill("b6")
-    d.root.get_by_role("option", name="b6").click()
+    d.click(d.root.get_by_role("option", name="b6"))
     expect(d.part("sentence")).to_contain_text("moves b5 by +1 and b6 by +1")
     d.root.get_by_label("by", exact=True).nth(1).fill("-1")
     page.keyboard.press("Enter")
@@ -159,12 +163,10 @@ def test_the_table_the_mix_and_a_second_dashboard_at_800_pixels_in_the_dark(brow
 
     d.press("Two at once")
     d.sees(lambda: sorted(d.points("regions", "partition").round(1).tolist()), [[-3, 3], [3, -3]])
+    x, y = d.grab(d.part("regions").locator('.dot[style*="--ips-clear"]'))
     unit = np.ptp(d.pixels("regions", "partition"), axis=0) / 6
-    handle = d.part("regions").locator('.dot[style*="--ips-clear"]')
-    handle.hover()
-    box, chart = handle.bounding_box(), d.part("regions").locator(".bqplot")
-    x, y, top = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, chart.bounding_box()["y"]
-    page.mouse.down()
+    chart = d.part("regions").locator(".bqplot")
+    top = chart.bounding_box()["y"]
     # Half way, the sentences and the mix's lines have changed. The chart must not have moved under the pointer.
     page.mouse.move(x + unit[0], y)
     expect(d.part("outcome")).to_contain_text("With b5 at 4, the objective goes from 9 to 11")
@@ -203,9 +205,7 @@ def test_a_visitor_brings_a_model(browser, server):
     names = ["<img src=x onerror=window.hit=1>", "<b>$x$</b>"]
     table = f"name,x,y,sense,rhs\nprofit,3,2,max,\n{names[0]},1,1,<=,4\n{names[1]},1,0,<=,3\n"
     d.press("Open another model")
-    with page.expect_file_chooser() as chooser:
-        d.part("upload").click()
-    chooser.value.set_files({"name": "<i>plan.csv", "mimeType": "text/csv", "buffer": table.encode()})
+    d.upload("<i>plan.csv", table.encode())
     expect(d.root.get_by_role("heading", name="<i>plan")).to_be_visible()
     d.sees(lambda: list(d.table())[1], names[1])
     for name in names:
@@ -213,7 +213,6 @@ def test_a_visitor_brings_a_model(browser, server):
         expect(d.part("sentence")).to_contain_text(f"Raising {name} by")
     d.type_t(1)
     d.press("Mix…")
-    # The editor pushes the tabs down as it opens, which would take them from under a click.
     expect(d.root.get_by_role("combobox", name="Parameter 1 of the mix")).to_be_visible()
     d.press("Value curve")
     expect(d.part("curve")).to_contain_text(f"Change t in {names[1]}")

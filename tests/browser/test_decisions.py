@@ -2,14 +2,13 @@
 
 import base64
 import dataclasses
-from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 from playwright.sync_api import expect
 
 import ipsens_widgets as ips
-from tests.browser.driver import Driver, parse
+from tests.browser.driver import Driver, eventually, parse
 
 pytestmark = pytest.mark.browser
 
@@ -44,10 +43,14 @@ def test_the_first_screen_has_eight_rows_with_prices_and_a_second_run_frees_the_
     d = Driver(page)
     expect(page.get_by_text("1 open after run")).to_be_attached()
     d.sees(lambda: d.prices("demand_h07"), ["70", "70"])
-    assert d.prices("demand_h01") == ["38", "↑ 44", "↓ 38"]
-    d.root.evaluate("root => root.scrollIntoView()")
-    for part in (d.part("title"), d.part("cards"), d.part("sentence"), d.part("ranges").get_by_text("demand_h07")):
-        expect(part).to_be_in_viewport(ratio=1)
+    d.sees(lambda: d.prices("demand_h01"), ["38", "↑ 44", "↓ 38"])
+
+    def fits_the_screen():
+        d.root.evaluate("root => root.scrollIntoView()")  # JupyterLab scrolls too, as the outputs grow.
+        for part in (d.part("title"), d.part("cards"), d.part("sentence"), d.part("ranges").get_by_text("demand_h07")):
+            expect(part).to_be_in_viewport(ratio=1, timeout=5000)
+
+    eventually(page, fits_the_screen)
 
     page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells').then(() => null)")
     expect(page.get_by_text("1 open after run 5")).to_be_attached()
@@ -61,8 +64,8 @@ def test_what_if_compare_present_send_and_come_back(browser, server):
     up, down = (objective_with_demand_times(factor) for factor in (1.05, 0.95))
 
     # What if all demand rises 5%?
-    d.root.get_by_label("Selected parameter").click()
-    d.root.get_by_role("option", name="all demand").click()
+    d.click(d.root.get_by_label("Selected parameter"))
+    d.click(d.root.get_by_role("option", name="all demand"))
     expect(d.part("sentence")).to_contain_text("Raising all demand")
     d.type_t(5)
     expect(d.part("outcome")).to_contain_text(f"moved by +5%, the objective goes from 952,000 to {round(up):,}")
@@ -78,22 +81,21 @@ def test_what_if_compare_present_send_and_come_back(browser, server):
 
     # Can I put this chart on a slide?
     expect(d.part("scenarios").locator(".bqplot")).to_contain_text(f"+{round(up - 952_000):,}")
-    name, drawing = d.download("SVG", "scenarios")
-    texts = set(ElementTree.fromstring(drawing).itertext())
+    name, drawing = d.saves_svg_with("scenarios", {"all demand +5%", "all demand -5%", "better than now"})
     assert (name, b"var(--" in drawing) == ("Change-in-the-objective.svg", False)
-    assert {"all demand +5%", "all demand -5%", "better than now"} <= texts
-    picture = base64.b64encode(d.download("PNG", "scenarios")[1]).decode()
-    worse, better = (page.evaluate(WIDEST_RUN, [picture, colour]) for colour in ("213,94,0", "0,114,178"))
-    assert worse / better == pytest.approx((up - 952_000) / (952_000 - down), rel=0.02)
+
+    def worse_over_better_in_the_png():
+        picture = base64.b64encode(d.download("PNG", "scenarios")[1]).decode()
+        worse, better = (page.evaluate(WIDEST_RUN, [picture, colour]) for colour in ("213,94,0", "0,114,178"))
+        return worse / better
+
+    d.sees(worse_over_better_in_the_png, pytest.approx((up - 952_000) / (952_000 - down), rel=0.02))
 
     # Can I send this to my manager, with the count that I saw?
     expect(d.part("cards")).to_contain_text("82 of 403 mislead")
     assert "82 of 403 mislead" in d.download("HTML")[1].decode()
 
     # Can I come back to it tomorrow?
-    name, saved = d.download("Analysis")
-    with page.expect_file_chooser() as chooser:
-        tomorrow.part("upload").click()
-    chooser.value.set_files({"name": name, "mimeType": "application/octet-stream", "buffer": saved})
+    tomorrow.upload(*d.download("Analysis"))
     tomorrow.sees(lambda: [parse(cell) for cell in tomorrow.table("scenarios")["Objective"]], compared)
     expect(tomorrow.part("outcome")).to_contain_text("With all demand moved by -5%")

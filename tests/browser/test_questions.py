@@ -1,15 +1,13 @@
 """An analyst's first questions, each answered from the first screen in one click."""
 
-import re
 from pathlib import Path
-from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 from playwright.sync_api import expect
 
 import ipsens_widgets as ips
-from tests.browser.driver import Driver, eventually, parse
+from tests.browser.driver import Driver, parse
 
 pytestmark = pytest.mark.browser
 
@@ -18,23 +16,17 @@ BAKERY = Path(__file__).parents[2] / "notebooks" / "bakery.xlsx"
 
 def rows_of(driver, chart):
     """The texts of each row of a chart of bars, from the left, by the name in front."""
-    labels = driver._texts(chart)
+    labels = driver.labels(chart)
     names = sorted((label for label in labels if label.size == 13), key=lambda label: label.y)
     texts = sorted((label for label in labels if label.size == 12), key=lambda label: label.x)
     return {name.text: [text.text for text in texts if abs(text.y - name.y) < 12] for name in names}
 
 
-def click_row(driver, chart, name):
-    driver.part(chart).locator(".bqplot").scroll_into_view_if_needed()
-    label = next(label for label in driver._texts(chart) if label.text == name)
-    driver.page.mouse.click(label.x + 150, label.y)
-
-
-def saved_texts(driver, chart):
-    """The texts of the chart's SVG, once its PNG has proved to be a picture too."""
+def saves_with(driver, chart, texts):
+    """The chart's SVG has these texts, and its PNG is a picture too."""
+    driver.saves_svg_with(chart, texts)
     _, png = driver.download("PNG", chart)
     assert png.startswith(b"\x89PNG")
-    return [text.strip() for text in ElementTree.fromstring(driver.download("SVG", chart)[1]).itertext()]
 
 
 def test_the_first_questions(browser, server):
@@ -51,11 +43,11 @@ def what_is_my_plan(d):
     batches = {"Sourdough": "40", "Baguette": "50", "Croissant": "17.5", "Brioche": "15", "Rye": "5"}
     d.sees(lambda: {name.split()[1]: cells[0] for name, cells in d.table("variables").items()}, batches)
     d.sees(lambda: d.table("constraints")["Oven hours used"], ["80", "≤ 80", "0", "binds"])
-    assert d.table("constraints")["Flour used"] == ["1,005", "≤ 1,100", "95", ""]
+    d.sees(lambda: d.table("constraints")["Flour used"], ["1,005", "≤ 1,100", "95", ""])
     d.sees(lambda: sum(parse(texts[0]) for texts in rows_of(d, "main-lines").values()), 3596.5)
     # A batch of croissants takes half an hour of oven.
     d.sees(lambda: rows_of(d, "marginal"), {"Batches Croissant": ["-2", "+2", "17.5"]})
-    assert "Batches Rye" in saved_texts(d, "main-lines")
+    saves_with(d, "main-lines", {"Batches Rye"})
 
 
 def which_inputs_matter_most(d):
@@ -66,14 +58,14 @@ def which_inputs_matter_most(d):
     d.sees(lambda: rows_of(d, "tornado")["ovens"][0], "-419.2")
     d.sees(lambda: rows_of(d, "tornado")["Price Sourdough"][1], "+384")
     d.sees(lambda: rows_of(d, "tornado")["fixed_cost"], ["-150", "+150"])
-    click_row(d, "tornado", "Price Sourdough")
+    d.click_row("Price Sourdough", "tornado")
     expect(d.part("outcome")).to_contain_text("from 3,596.5 to 3,980.5")
-    assert {"What matters most", "if it rises 10%", "-419.2"} <= set(saved_texts(d, "tornado"))
+    saves_with(d, "tornado", {"What matters most", "if it rises 10%", "-419.2"})
 
 
 def what_should_i_buy_first(d):
     d.sees(lambda: list(rows_of(d, "limits").items())[:1], [("Oven hours used", ["52.4", "raise from 80", "1"])])
-    click_row(d, "limits", "Oven hours used")
+    d.click_row("Oven hours used", "limits")
     expect(d.part("outcome")).to_contain_text("from 3,596.5 to 3,648.9")
 
 
@@ -85,23 +77,16 @@ def what_are_the_prices_by_hour(d):
     d.sees(
         lambda: np.array([list(map(parse, cells[1:])) for cells in d.table("family").values()]), pytest.approx(prices)
     )
-
-    def drawn():
-        """The heights of the line for a rise, as read from the labels of the axis."""
-        ticks = d.part("band-chart").locator("g.axis:visible .tick")
-        places = [float(re.findall(r"[\d.]+", tick.get_attribute("transform"))[1]) - 0.5 for tick in ticks.all()]
-        assert len(places) > 1
-        scale = np.polyfit(places, [parse(text) for text in ticks.all_text_contents()], 1)
-        return np.polyval(scale, d.pixels("band-chart", "partition", 2)[::2, 1])
-
-    d.sees(drawn, pytest.approx(prices[:, 1], abs=0.5))
-    assert {"Prices of demand", "h16", "Two prices"} <= set(saved_texts(d, "band-chart"))
+    line_for_a_rise = 2  # after the band and the line for a fall, which have the same colour
+    d.sees(lambda: d.heights("band-chart", "partition", line_for_a_rise)[::2], pytest.approx(prices[:, 1], abs=0.5))
+    saves_with(d, "band-chart", {"Prices of demand", "h16", "Two prices"})
     d.part("family-kind").locator("select").select_option(label="Quantities")
+    expect(d.part("family").get_by_role("columnheader", name="This plan")).to_be_visible()
     d.part("family-pattern").locator("select").select_option(label="gas")
     outputs = sorted(analysis.variables["value"].filter(like="gas_"))
 
     def figures():
-        return sorted(parse(label.text) for label in d._texts("heat-map") if label.size == 11 and "ink" in label.fill)
+        return sorted(parse(label.text) for label in d.labels("heat-map") if label.size == 11 and "ink" in label.fill)
 
     d.sees(figures, pytest.approx(outputs))
-    assert "Quantities of gas: this plan" in eventually(d.page, lambda: saved_texts(d, "heat-map"))
+    saves_with(d, "heat-map", {"Quantities of gas: this plan"})
