@@ -98,7 +98,8 @@ def tally(lines: Any) -> Tally:
 
 def the_count(tallies: Mapping[Any, Tally]) -> Tally:
     """The one count, from the tally of each kind."""
-    return Tally(*map(sum, zip(*(tallies[kind] for kind in COUNTED_KINDS), strict=True)))
+    by_field = zip(*(tallies[kind] for kind in COUNTED_KINDS), strict=True)
+    return Tally(*(sum(counts) for counts in by_field))
 
 
 def count_by_kind(tallies: Mapping[Any, Tally]) -> str:

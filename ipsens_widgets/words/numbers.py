@@ -53,6 +53,11 @@ def apart(first: float, second: float, digits: int = DIGITS) -> tuple[str, str]:
     return number(first, digits), number(second, digits)
 
 
+def between(first: float, second: float) -> str:
+    """As in "1 to 1.0000002"."""
+    return " to ".join(apart(first, second))
+
+
 def before_and_after(before: float, after: float, digits: int = DIGITS) -> Move:
     """Two figures and their difference, all rounded at one decimal place that shows each of them."""
     change, size = after - before, max(abs(before), abs(after))
@@ -62,8 +67,10 @@ def before_and_after(before: float, after: float, digits: int = DIGITS) -> Move:
     if abs(change) < noise:
         return Move(number(before, digits), number(before, digits), "0")
     smallest = min(abs(value) for value in (before, after, change) if abs(value) >= noise)
-    places = max(_places(size, digits), min(_places(smallest, 3), _places(size, _MOST_DIGITS)))
-    places = max(places, 0) if size < _LARGEST else places
+    for_smallest = min(_places(smallest, 3), _places(size, _MOST_DIGITS))
+    places = max(_places(size, digits), for_smallest)
+    if size < _LARGEST:
+        places = max(places, 0)
     start, end = (round(Decimal(float(value)), places) for value in (before, after))
     return Move(number(float(start), 15), number(float(end), 15), signed(float(end - start), 15))
 

@@ -8,6 +8,7 @@ from ipsens_widgets.words.labels import no_optimum, parameter, slope_word
 from ipsens_widgets.words.marks import differ, mark
 from ipsens_widgets.words.notices import CURVED, both_sides
 from ipsens_widgets.words.numbers import DIGITS, before_and_after, digits_apart, moved, number, signed
+from ipsens_widgets.words.precision import end_digits, slope_digits
 from ipsens_widgets.words.ranking import true_gains
 from ipsens_widgets.words.spelling import listed
 
@@ -32,6 +33,10 @@ class Subject(NamedTuple):
     in_percent: bool = False
     curved: bool = False
     sides: tuple[float, float] | None = None
+
+    @property
+    def unit(self) -> str:
+        return "1%" if self.in_percent else "unit"
 
     def amount(self, size: float, digits: int = DIGITS) -> str:
         return number(size, digits) + ("%" if self.in_percent else "")
@@ -73,14 +78,14 @@ def effects(subject: Subject, line: Any) -> str:
 def judgement(subject: Subject, line: Any) -> str:
     """What the solver's report gets right or wrong on a line that has been checked."""
     found, word = mark(line, subject.kind), slope_word(subject.kind)
-    reported = number(line["basis_slope"], _price_digits(line))
+    reported = number(line["basis_slope"], slope_digits(line))
     if found in ("two_prices", "two_quantities"):
         return f"The solver's report shows just one {word}, {reported}."
     if found in ("wrong_price", "wrong_quantity"):
         return f"The solver's report shows a {word} of {reported}, which is wrong."
     if found == "understated":
         stops = [
-            f"a {move} of {subject.amount(abs(line[f'basis_{end}']), _reach_digits(line, end))}"
+            f"a {move} of {subject.amount(abs(line[f'basis_{end}']), end_digits(line, end))}"
             for move, end in (("rise", "hi"), ("fall", "lo"))
             if differ(line[f"basis_{end}"], line[f"linear_{end}"])
         ]
@@ -92,11 +97,11 @@ def judgement(subject: Subject, line: Any) -> str:
 
 def range_ends(line: Any) -> tuple[str, str]:
     """The solver's range and the true one, each as in "-1 to +3", with the digits to tell them apart."""
-    reported, true = (
-        " to ".join(signed(line[f"{method}_{end}"], _reach_digits(line, end)) for end in ("lo", "hi"))
-        for method in ("basis", "linear")
-    )
-    return reported, true
+
+    def ends(prefix: str) -> str:
+        return " to ".join(signed(line[f"{prefix}_{end}"], end_digits(line, end)) for end in ("lo", "hi"))
+
+    return ends("basis"), ends("linear")
 
 
 def outcome(
@@ -161,31 +166,18 @@ def _effect(subject: Subject, line: Any, move: str, gain: float, end: str) -> st
     if math.isinf(gain):
         return f"{move} even slightly {_loss_of_optimum(line, gain)}."
     better, worse = ("gains", "loses") if subject.maximize else ("saves", "costs")
-    rate = f"{number(abs(gain), _price_digits(line))} per {'1%' if subject.in_percent else 'unit'}"
+    rate = f"{number(abs(gain), slope_digits(line))} per {subject.unit}"
     result = f"{better if gain > 0 else worse} {rate}" if gain else "leaves the objective unchanged"
     if _may_drift(subject, line, end):
         return f"{move} {result} at first."
     reach = abs(line[f"linear_{end}"])
-    extent = "any amount" if math.isinf(reach) else f"up to {subject.amount(reach, _reach_digits(line, end))}"
+    extent = "any amount" if math.isinf(reach) else f"up to {subject.amount(reach, end_digits(line, end))}"
     return f"{move} by {extent} {result}."
 
 
 def _loss_of_optimum(line: Any, gain: float) -> str:
     loss = f"makes the model {no_optimum(gain)}"
     return f"{loss}, or makes the objective jump" if line["verdict"] == "curved" else loss
-
-
-def _price_digits(line: Any) -> int:
-    """Enough to tell the true prices, and the solver's, from one another."""
-    left, right, reported = line["slope_left"], line["slope_right"], line["basis_slope"]
-    pairs = [(left, right), (left, reported), (right, reported)]
-    return max((digits_apart(*pair) for pair in pairs if differ(*pair)), default=DIGITS)
-
-
-def _reach_digits(line: Any, end: str) -> int:
-    """Enough to tell how far the true price holds from how far the solver's does."""
-    pair = line[f"linear_{end}"], line[f"basis_{end}"]
-    return digits_apart(*pair) if differ(*pair) else DIGITS
 
 
 def _solver_figures(subject: Subject, line: Any) -> str:

@@ -20,7 +20,8 @@ def shortened(names: Iterable[str], length: int = 24) -> list[str]:
     """Names that stand together, each visible and cut to ``length``. Different names stay different."""
     shown = [visible(name) for name in names]
     # Those that fit come first, so that they are never the ones to be numbered.
-    labels = _short_labels(sorted(dict.fromkeys(shown), key=lambda name: len(name) > length), length)
+    distinct = sorted(dict.fromkeys(shown), key=lambda name: len(name) > length)
+    labels = _short_labels(distinct, length)
     taken: set[str] = set()
     for name, label in labels.items():
         copy = 1
@@ -39,7 +40,9 @@ def _short_labels(names: list[str], length: int) -> dict[str, str]:
         sharing[label].append(name)
     for alike in sharing.values():
         if len(alike) > 1 and length >= _SHORTEST:
-            opening, start = f"{alike[0][: length // 4]}…", _first_difference(alike, length // 4)
+            lead = length // 4
+            opening = f"{alike[0][:lead]}…"
+            start = _first_difference(alike, lead)
             rests = _short_labels([name[start:] for name in alike], length - len(opening))
             labels |= {name: opening + rests[name[start:]] for name in alike}
     return labels
@@ -53,7 +56,8 @@ def _first_difference(names: list[str], lead: int) -> int:
     """Where the word in which the names first differ begins, or ``lead`` characters before the difference."""
     first, last = min(names), max(names)
     place = next((k for k, (one, other) in enumerate(zip(first, last, strict=False)) if one != other), len(first))
-    return max(len(re.sub(r"[^\W_]+$", "", first[:place])), place - lead)
+    word_start = len(re.sub(r"[^\W_]+$", "", first[:place]))
+    return max(word_start, place - lead)
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:

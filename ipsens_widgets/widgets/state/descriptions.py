@@ -39,12 +39,12 @@ def sides(state: State, kind: str, name: Name) -> tuple[float, float] | None:
 
 
 def present_value(state: State, kind: str, name: Name) -> str:
-    """A right-hand side comes with its sense, so that it is not taken for what the plan uses."""
+    """An inequality comes with its sense, so that it is not taken for what the plan uses."""
     table = state.tables[kind]
     position = table.position(name)
-    if kind != "rhs":
-        return number(table.column("value", state.settings)[position])
-    return dashboard.limits(state.model.row_lower[position], state.model.row_upper[position])
+    if kind == "rhs" and state.model.row_lower[position] != state.model.row_upper[position]:
+        return dashboard.limits(state.model.row_lower[position], state.model.row_upper[position])
+    return number(table.column("value", state.settings)[position])
 
 
 def in_percent(members: Parameter, direction: Direction) -> Parameter:

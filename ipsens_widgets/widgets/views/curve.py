@@ -20,9 +20,10 @@ from ipsens_widgets.widgets.views.curve_variables import COLOURS, FollowedVariab
 from ipsens_widgets.widgets.views.intervals import Interval, interval
 from ipsens_widgets.widgets.views.movers import movers_html
 from ipsens_widgets.widgets.views.view import View
-from ipsens_widgets.words import views as words
+from ipsens_widgets.words import curve as words
 from ipsens_widgets.words.labels import METHODS, slope_word
 from ipsens_widgets.words.numbers import round_up
+from ipsens_widgets.words.plan import OTHER_PLANS
 from ipsens_widgets.words.spelling import shortened
 
 # Each band's share of the chart's height.
@@ -182,7 +183,7 @@ class CurveView(View):
         set_range(self._chart.y_axis, low - under * whole, high + 0.06 * whole, above=low - 0.03 * whole)
         label = f"{'Value of' if origin else 'Change t in'} {moved.name}{', in percent' * moved.in_percent}"
         set_range(self._chart.x_axis, origin - span, origin + span, label)
-        heading = words.curve_heading(self._mode.value, moved)
+        heading = words.heading(self._mode.value, moved)
         place(self._title, [(origin - span, 1, heading)], "text")
         self._chart.set_title(f"{heading} against {moved.name}")
 
@@ -249,5 +250,5 @@ class CurveView(View):
         elif (plans := self.answers.get("plans")) is not None and not plans.exact:
             sentences.append(words.EVEN_STEPS)
         if "plans" in self.answers and state.unique is not None and not state.unique.solution:
-            sentences.append(words.OTHER_PLANS)
+            sentences.append(OTHER_PLANS)
         return " ".join(filter(None, sentences))

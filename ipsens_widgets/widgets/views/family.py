@@ -17,8 +17,8 @@ from ipsens_widgets.widgets.views.family_charts import BandChart, HeatMap
 from ipsens_widgets.widgets.views.family_grid import CLOSE_UP, Families, Grid, families_of, grid_of
 from ipsens_widgets.widgets.views.instalments import Instalments, Work
 from ipsens_widgets.widgets.views.view import View
-from ipsens_widgets.words import views as words
-from ipsens_widgets.words.dashboard import true_slopes
+from ipsens_widgets.words import family as words
+from ipsens_widgets.words.dashboard import WAITING, true_slopes
 from ipsens_widgets.words.numbers import number
 from ipsens_widgets.words.spelling import shortened, visible
 
@@ -100,7 +100,7 @@ class FamilyView(View):
         show(self._body, grid is not None)
         show(self._more, grid is not None and self._instalments.paused)
         if grid is None or self._pick is None or self._part is None:
-            self._note.value = tag("span", words.NO_FAMILIES if families == {} else words.WAITING)
+            self._note.value = tag("span", words.NO_FAMILIES if families == {} else WAITING)
             for menu in (*self._menus.values(), self._shown) if not families else ():
                 show(menu, False)
             return
@@ -165,7 +165,7 @@ class FamilyView(View):
         single_rows = [range(y, y + 1) for y in range(min(len(grid.rows), _MOST_OPTIONS))]
         stretches = [*grid.column_pages(rows), *grid.close_ups()[:_MOST_OPTIONS], columns]
         options: dict[str, list[tuple[str, Any]]] = {
-            "kind": [(words.figures_of(kind).title, kind) for kind in families],
+            "kind": [(words.slope_names(kind).title, kind) for kind in families],
             "pattern": list(zip(map(visible, table.index), table["pattern"], strict=True)),
             "across": [(visible(name), k) for k, name in enumerate(grid.dimensions)],
             "rows": [(_span(grid.rows, each), each) for each in dict.fromkeys([*pages, *single_rows, rows])],
@@ -175,14 +175,14 @@ class FamilyView(View):
         for name, menu in self._menus.items():
             set_options(menu, options[name], chosen[name])
             show(menu, len(options[name]) > 1 or name in ("kind", "pattern"))
-        figures = words.figures_of(pick.kind)
+        figures = words.slope_names(pick.kind)
         order = ("solver", "fall", "rise") if pick.kind == "cost" else ("rise", "fall", "solver")
         colourings = tuple((getattr(figures, name), name) for name in order)
         set_options(self._shown, colourings, self._shown.value if colourings == self._shown.options else order[0])
         show(self._shown, len(rows) > 1)
 
     def _draw_family(self, pick: _Pick, grid: Grid) -> None:
-        state, latest, figures = self.state, self._instalments.latest, words.figures_of(pick.kind)
+        state, latest, figures = self.state, self._instalments.latest, words.slope_names(pick.kind)
         names, done = grid.places.index, 0 if latest is None else latest.done
         ranges = pd.DataFrame(columns=["basis_slope", "slope_left", "slope_right"], dtype=float)
         ranges = (ranges if latest is None else latest.table).reindex(names)
@@ -193,7 +193,7 @@ class FamilyView(View):
         has_two = words.has_two(pick.kind, fall, rise)
         self._lines = ranges.assign(solver=solver, fall=fall, rise=rise, has_two=has_two).join(grid.places)
         is_line = len(grid.rows) == 1
-        title = words.family_title(figures, pick.pattern, grid.rows[0] if is_line else "")
+        title = words.title(figures, pick.pattern, grid.rows[0] if is_line else "")
         if is_line:
             self.band.draw(grid, self._lines, figures, title)
         else:
@@ -201,10 +201,10 @@ class FamilyView(View):
             self.heat.draw(grid, self._lines, figures, f"{title}: {getattr(figures, shown).lower()}", shown)
         show(self.band.box, is_line)
         show(self.heat.box, not is_line)
-        self._note.value = tag("span", words.family_note(pick.kind, fall.iloc[:done], rise.iloc[:done], len(names)))
+        self._note.value = tag("span", words.note(pick.kind, fall.iloc[:done], rise.iloc[:done], len(names)))
         self._draw_table(pick.kind, grid, figures, done)
 
-    def _draw_table(self, kind: str, grid: Grid, figures: words.Figures, done: int) -> None:
+    def _draw_table(self, kind: str, grid: Grid, figures: words.SlopeNames, done: int) -> None:
         titles = ("Least", "Most") if kind == "cost" else ("if it falls", "if it rises")
         group = "In all optimal plans" if kind == "cost" else "True price"
         lines = self._lines.iloc[:CLOSE_UP]
@@ -214,13 +214,13 @@ class FamilyView(View):
         rows: list[list[str | Cell]] = []
         for k, (label, (name, line)) in enumerate(zip(shortened(labels, 40), lines.iterrows(), strict=True)):
             if k >= done:
-                true = words.WAITING, words.WAITING
+                true = WAITING, WAITING
             elif kind == "cost":
                 true = number(line["fall"]), number(line["rise"])
             else:
                 true = true_slopes(line, self.state.model.maximize)
             style = "strong" if line["has_two"] else ""
-            solver = words.WAITING if k >= done and math.isnan(line["solver"]) else number(line["solver"])
+            solver = WAITING if k >= done and math.isnan(line["solver"]) else number(line["solver"])
             rows.append([Cell(label, hint=visible(name)), Cell(solver, "muted"), *(Cell(text, style) for text in true)])
         self.table.show(columns, rows)
 

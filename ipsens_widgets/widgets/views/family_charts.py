@@ -10,10 +10,10 @@ import pandas as pd
 
 from ipsens_widgets.widgets.views.chart import Chart, Point, box, colour, place, put, set_range, trace
 from ipsens_widgets.widgets.views.family_grid import CLOSE_UP, Grid
+from ipsens_widgets.words.family import SlopeNames
 from ipsens_widgets.words.marks import differ
-from ipsens_widgets.words.numbers import CHART_DIGITS, number
+from ipsens_widgets.words.numbers import CHART_DIGITS, between, number
 from ipsens_widgets.words.spelling import shortened, visible
-from ipsens_widgets.words.views import Figures, between
 
 # How many characters fit across a chart at its narrowest.
 _LABEL_CHARACTERS, _CELL_CHARACTERS = 100, 125
@@ -85,7 +85,7 @@ class BandChart(_FamilyChart):
         self._reach = 0.0, 1.0
         super().__init__(chart, select, "band-chart")
 
-    def draw(self, grid: Grid, lines: pd.DataFrame, figures: Figures, title: str) -> None:
+    def draw(self, grid: Grid, lines: pd.DataFrame, called: SlopeNames, title: str) -> None:
         """``lines`` has each member's place, and its ``solver``, ``fall`` and ``rise`` figures where they are known."""
         x, solver, fall, rise = (lines[column].to_numpy() for column in ("x", "solver", "fall", "rise"))
         known = np.concatenate([[0.0], solver, fall, rise])
@@ -109,10 +109,10 @@ class BandChart(_FamilyChart):
         place(self.solver, zip(x, solver, strict=True) if has_dots else [])
         trace(self._solver_steps, [] if has_dots else _steps(x, solver))
         self._offer(zip(lines.index, x, solver, strict=True))
-        legend = [("true-line", figures.rise), ("thin true-line", figures.fall)] if finite or endless else []
-        legend = legend or [("true-line", figures.true)]
-        legend += [("band", figures.band)] * bool(finite) + [("endless", figures.endless)] * bool(endless)
-        self._chart.set_legend(*legend, ("solver-dot" if has_dots else "thin basis", figures.solver))
+        legend = [("true-line", called.rise), ("thin true-line", called.fall)] if finite or endless else []
+        legend = legend or [("true-line", called.true)]
+        legend += [("band", called.band)] * bool(finite) + [("endless", called.endless)] * bool(endless)
+        self._chart.set_legend(*legend, ("solver-dot" if has_dots else "thin basis", called.solver))
         self._chart.set_title(title)
 
     def highlight(self, member: Any) -> None:
@@ -149,7 +149,7 @@ class HeatMap(_FamilyChart):
         self._selection = chart.lines("ink", 2)
         super().__init__(chart, select, "heat-map")
 
-    def draw(self, grid: Grid, lines: pd.DataFrame, figures: Figures, title: str, shown: str) -> None:
+    def draw(self, grid: Grid, lines: pd.DataFrame, called: SlopeNames, title: str, shown: str) -> None:
         """``shown`` is the column of ``lines`` that colours the cells. A cell that ``has_two`` figures is marked."""
         chart, count = self._chart, len(grid.rows)
         x, y, values = (lines[column].to_numpy() for column in ("x", "y", shown))
@@ -173,8 +173,8 @@ class HeatMap(_FamilyChart):
         fits = texts and len(grid.columns) * (max(map(len, texts)) + 1) <= _CELL_CHARACTERS
         place(self.figures, zip(x, y, texts, strict=True) if fits else [], "text")
         self._offer(zip(lines.index, x, y, strict=True))
-        legend += [("bar no-price", figures.endless)] * bool(np.isinf(values).any())
-        chart.set_legend(*legend, *[("corner", figures.band)] * bool(len(split)))
+        legend += [("bar no-price", called.endless)] * bool(np.isinf(values).any())
+        chart.set_legend(*legend, *[("corner", called.band)] * bool(len(split)))
         chart.set_title(title)
 
     def highlight(self, member: Any) -> None:

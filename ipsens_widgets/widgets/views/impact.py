@@ -16,7 +16,8 @@ from ipsens_widgets.widgets.state.questions import Question
 from ipsens_widgets.widgets.views.bars import Bar, BarChart, Row
 from ipsens_widgets.widgets.views.instalments import Instalments, Work
 from ipsens_widgets.widgets.views.view import View
-from ipsens_widgets.words import views as words
+from ipsens_widgets.words import impact as words
+from ipsens_widgets.words.dashboard import WAITING
 from ipsens_widgets.words.labels import no_optimum
 from ipsens_widgets.words.numbers import CHART_DIGITS, number, signed
 from ipsens_widgets.words.ranking import largest_effects, true_gains
@@ -101,7 +102,7 @@ class ImpactView(View):
         legend = ("bar fall", f"if it falls {percent}%"), ("bar rise", f"if it rises {percent}%")
         self.tornado.describe("What matters most", *legend)
         show(self._more, self._instalments.paused)
-        rows, note, message, self._things = [], "", words.WAITING, []
+        rows, note, message, self._things = [], "", WAITING, []
         if found is not None:
             self._families.value = found.grouped
             show(self._families, found.has_families)
@@ -126,7 +127,7 @@ class ImpactView(View):
     def _draw_limits(self, limits: pd.DataFrame | None) -> None:
         state, verb = self.state, words.gain_verb(self.state.model.maximize)
         if limits is None:
-            self.limits.draw([], message=words.WAITING)
+            self.limits.draw([], message=WAITING)
             return
         rows = [
             Row(

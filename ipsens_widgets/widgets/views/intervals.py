@@ -12,10 +12,11 @@ from ipsens_widgets.widgets.state.descriptions import present_value
 from ipsens_widgets.widgets.state.direction import Name
 from ipsens_widgets.widgets.state.state import State
 from ipsens_widgets.widgets.views.chart import Chart, colour, place, put, trace
-from ipsens_widgets.words.dashboard import end_digits, solver_slope, true_slopes
+from ipsens_widgets.words.dashboard import WAITING, solver_slope, true_slopes
 from ipsens_widgets.words.labels import KINDS, slope_word
 from ipsens_widgets.words.notices import ABOUT_ZERO, is_about_zero
 from ipsens_widgets.words.numbers import CHART_DIGITS, moved, number, signed
+from ipsens_widgets.words.precision import end_digits
 from ipsens_widgets.words.spelling import shortened
 
 # Across the chart, -1 to 1: a row's largest finite end, the furthest that any finite end goes, and infinity.
@@ -191,10 +192,10 @@ class IntervalChart:
         reported: list[tuple[float, float, str]] = []
         true: list[tuple[float, float, str]] = []
         for y, line in enumerate(row.line for row in rows):
-            reported.append((1, y, solver_slope(line) if line["basis_known"] else "…"))
+            reported.append((1, y, solver_slope(line) if line["basis_known"] else WAITING))
             fall, rise = true_slopes(line, state.model.maximize, CHART_DIGITS)
             if not line["partition_known"]:
-                true.append((1, y, "…"))
+                true.append((1, y, WAITING))
             elif fall == rise:
                 true.append((1, y, rise))
             else:
@@ -261,15 +262,15 @@ class IntervalChart:
                 marks["open" if bar.lane == "partition" else "closed"].append((x, y, bar.lane))
 
     def _end_label(self, line: Mapping[Any, Any], end: float) -> str:
-        digits = end_digits(line)
+        digits = max(end_digits(line, side, CHART_DIGITS) for side in ("lo", "hi"))
         return moved(line["value"], end, digits) if self._state.absolute else signed(end, digits)
 
     def _in_place_of(self, bar: Interval, line: Mapping[Any, Any]) -> str:
         """The words for an interval that has no length to draw."""
         if not bar.known:
-            return "…"
+            return WAITING
         if bar.lo == bar.hi == 0:
             return f"{number(line['value'])} only" if self._state.absolute else "{0}"
         if line["verdict"] == "curved":
             return "no exact range" if bar.lane == "partition" else ""
-        return "could not be established" if line["verdict_known"] else "…"
+        return "could not be established" if line["verdict_known"] else WAITING

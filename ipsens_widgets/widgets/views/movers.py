@@ -6,8 +6,8 @@ from typing import Any
 from ipsens_widgets.widgets.controls.elements import tag
 from ipsens_widgets.widgets.state.state import State
 from ipsens_widgets.words.numbers import moved, number, signed
+from ipsens_widgets.words.plan import OTHER_PLANS
 from ipsens_widgets.words.spelling import visible
-from ipsens_widgets.words.views import OTHER_PLANS
 
 
 def _from_to(before: float, change: float) -> str:

@@ -21,9 +21,10 @@ from ipsens_widgets.widgets.state.questions import Question
 from ipsens_widgets.widgets.views.bars import Bar, BarChart, Row
 from ipsens_widgets.widgets.views.plan_table import PlanTable
 from ipsens_widgets.widgets.views.view import View
-from ipsens_widgets.words import views as words
+from ipsens_widgets.words import plan as words
+from ipsens_widgets.words.dashboard import WAITING, limits
 from ipsens_widgets.words.marks import differ
-from ipsens_widgets.words.numbers import CHART_DIGITS, number, signed
+from ipsens_widgets.words.numbers import CHART_DIGITS, between, number, signed
 from ipsens_widgets.words.spelling import shortened, visible
 
 _CHART_ROWS, _ROW_PIXELS = 6, 25
@@ -114,7 +115,7 @@ class PlanView(View):
     def draw(self) -> None:
         plan, main = self._read_plan(), self.answers["main lines"]
         if main is None:
-            self.main_lines.draw([], message=words.WAITING)
+            self.main_lines.draw([], message=WAITING)
         else:
             self._draw_main_lines(main.lines, main.rest)
         # The charts keep their height whatever is selected, so that the tables stay under the pointer.
@@ -164,7 +165,7 @@ class PlanView(View):
         title = f"What moves with {shortened([short_selection(state)], 32)[0]}" if state.direction else "Marginal units"
         if found is None:
             self.marginal.describe(title)
-            self.marginal.draw([], slots=slots, message=words.WAITING if state.direction else words.NO_SELECTION)
+            self.marginal.draw([], slots=slots, message=WAITING if state.direction else words.NO_SELECTION)
             return
         sides = [side for side, has_rates in found.has_rates.items() if has_rates]
         self.marginal.describe(title, *((f"bar {side}", f"if it {side}s") for side in sides if len(found.units)))
@@ -174,7 +175,7 @@ class PlanView(View):
             rows.append(Row(name, "", bars, [number(values[name], CHART_DIGITS)]))
         heading = f"move per {'1%' if state.percent else 'unit'}"
         heading += f": the largest of {len(found.units):,}" if len(found.units) > slots else ""
-        message = words.why_still(state.direction, bool(sides))
+        message = words.why_nothing_moves(state.direction, bool(sides))
         self.marginal.draw(rows, slots=slots, headings=[heading, "now"], message=message)
 
     def _draw_variables(self, variables: pd.DataFrame) -> None:
@@ -196,11 +197,11 @@ class PlanView(View):
 
     def _other_plans(self, name: str) -> Cell:
         if self.answers["others"] is None:
-            return Cell(words.WAITING, "muted")
+            return Cell(WAITING, "muted")
         least, most = self.answers["others"].loc[name, ["min", "max"]]
         if math.isnan(least):
             return Cell(number(least), "muted")
-        return Cell(words.between(least, most), "warns") if differ(least, most) else Cell("the same", "muted")
+        return Cell(between(least, most), "warns") if differ(least, most) else Cell("the same", "muted")
 
     def _draw_constraints(self, constraints: pd.DataFrame) -> None:
         columns = [
@@ -224,4 +225,4 @@ def _name(name: str) -> Cell:
 def _constraint_cells(line: Any) -> list[str | Cell]:
     binds = Cell("binds", "muted" if line.lower == line.upper else "strong") if line.binds else Cell("")
     activity = line.limit if line.binds else line.activity
-    return [_name(line.Index), number(activity), words.limit(line.lower, line.upper), number(line.slack), binds]
+    return [_name(line.Index), number(activity), limits(line.lower, line.upper), number(line.slack), binds]
