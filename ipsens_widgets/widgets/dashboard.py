@@ -68,7 +68,7 @@ def _select_most_telling(state: State) -> None:
     slopes = rows[["slope_left", "slope_right", "basis_slope"]].abs()
     movable = (rows["linear_lo"] != 0) | (rows["linear_hi"] != 0)
     priced = ((slopes > 0) & (slopes < float("inf"))).any(axis=1)
-    interest = movable * (1 + 2 * priced + rows["misleading"])
+    interest = movable * (1 + 2 * priced + rows["misleading"])  # A price counts for more than a misleading line.
     if interest.any():
         state.selected = interest.idxmax()
 
@@ -95,9 +95,9 @@ class Dashboard(Container):
         inputs: Mapping[str, Any] | None = None,
         time_limit: float | None = None,
     ) -> None:
-        for name, given in {"A basis was": basis, "Inputs were": inputs}.items():
-            if source is None and given is not None:
-                raise ModelError(f"{name} given, but no model. Pass the model as well.")
+        if source is None and (basis is not None or inputs is not None):
+            given = "Inputs were" if basis is None else "A basis was"
+            raise ModelError(f"{given} given, but no model. Pass the model as well.")
         replace_earlier_runs(self, source)
         self.owns_state = not isinstance(source, State)
         reading: dict[str, Any] = {

@@ -2,7 +2,7 @@
 
 from html import escape
 
-from ipsens_widgets.widgets.controls.html_table import Cell
+from ipsens_widgets.widgets.controls.html_table import Cell, Column
 from ipsens_widgets.widgets.state.descriptions import explanation, headline, summary
 from ipsens_widgets.widgets.state.state import State
 from ipsens_widgets.widgets.views.table import table_cell, table_columns
@@ -20,8 +20,9 @@ def snapshot(state: State) -> str:
         f"<li>{escape(card.title)}: <b>{escape(card.value)}</b> ({escape(card.note)})</li>" for card in summary(state)
     )
     sentences = "".join(f"<p>{escape(text)}</p>" for text in (caution(state.model), explanation(state)) if text)
-    columns, lines = table_columns(state), state.rows_from_page(max(_MOST_ROWS, state.page_size)).to_dict("index")
-    head = "".join(f"<th>{'<br>'.join(map(escape, filter(None, [each.group, each.title])))}</th>" for each in columns)
+    columns = table_columns(state)
+    lines = state.rows_from_page(max(_MOST_ROWS, state.page_size)).to_dict("index")
+    head = "".join(map(_heading, columns))
     rows = [[table_cell(state, column.key, label, line) for column in columns] for label, line in lines.items()]
     body = "".join(f"<tr><th>{escape(label.text)}</th>{''.join(map(_html, cells))}</tr>" for label, *cells in rows)
     ends = "absolute limits" if state.absolute else "changes from now"
@@ -31,6 +32,11 @@ def snapshot(state: State) -> str:
         f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
         f"<p>{caption} Run the notebook to explore them.</p>"
     )
+
+
+def _heading(column: Column) -> str:
+    lines = [escape(text) for text in (column.group, column.title) if text]
+    return f"<th>{'<br>'.join(lines)}</th>"
 
 
 def _html(cell: Cell) -> str:

@@ -65,7 +65,7 @@ class Tabs(Container):
         with self._state.lock:
             show(self._guide, not tab.views)
             show(self._finder, tab.lists_rows)
-            self._options.offer(tab.options)
+            self._options.show_only(tab.options)
             for name, view in self.views.items():
                 view.active = name in tab.views
                 view.redraw()

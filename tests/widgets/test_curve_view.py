@@ -5,11 +5,7 @@ import pytest
 
 import ipsens_widgets as ips
 from ipsens_widgets.widgets import CurveView, State
-from tests.widgets.tools import control, text_of
-
-
-def points(mark):
-    return np.column_stack([mark.x, mark.y])
+from tests.widgets.tools import control, points, text_of
 
 
 def boiler(efficiency, heat):
@@ -51,7 +47,7 @@ def test_a_percentage_is_called_one():
     view = CurveView(State(ips.examples.hourly_prices(), percent=("rhs", "demand")))
     assert view._chart.x_axis.label == "Change t in all demand, in percent"
     assert text_of(view, "note").startswith("Past a change of -2.77778%, the price changes from 26,337.5 to")
-    assert view.voids.x[0] == pytest.approx(100 * 100 / 1850)
+    assert view.gaps.x[0] == pytest.approx(100 * 100 / 1850)
 
 
 def test_a_curved_input_is_resolved_and_its_gap_shown():
@@ -59,7 +55,7 @@ def test_a_curved_input_is_resolved_and_its_gap_shown():
     view = CurveView(State(analysis, direction={"input": {"efficiency": 1}}, span=0.2))
     t, objective = points(view.truth).T
     assert objective == pytest.approx(200 / (0.5 + t))
-    assert (t[0], np.nanmax(view.voids.x)) == pytest.approx((-0.16, -0.17))
+    assert (t[0], np.nanmax(view.gaps.x)) == pytest.approx((-0.16, -0.17))
     assert view.notes.text.tolist() == ["infeasible"]
     control(view, "curve-mode").value = "Price"
     assert view.truth.y[0] == pytest.approx((200 / 0.35 - 200 / 0.34) / 0.01)

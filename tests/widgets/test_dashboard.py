@@ -212,7 +212,7 @@ def test_the_upload_offers_a_workbooks_models():
     names = dialog("B2:C2", "D3", limits) | dialog("B2:C2", "D3", limits, ("B2", "<=", "0"), sheet="Chairs only")
     dashboard = ips.explore()
     upload(dashboard, "shop.xlsm", book({"Plan": MIX, "Chairs only": MIX}, names))
-    assert [way.description for way in control(dashboard, "ways-out").children] == ["Plan", "Chairs only"]
+    assert [each.description for each in control(dashboard, "remedies").children] == ["Plan", "Chairs only"]
     control(dashboard, "Plan").click()
     assert dashboard.analysis.objective == pytest.approx(79)
     control(dashboard, "Open another model").click()

@@ -8,7 +8,7 @@ import pytest
 import ipsens_widgets as ips
 from ipsens_widgets.analysis.candidates import candidates
 from ipsens_widgets.widgets import ImpactView
-from tests.widgets.tools import control, text_of
+from tests.widgets.tools import click_mark, control, text_of
 
 INPUTS = {"demand_1": 40.0, "demand_2": 70.0, "fuel": 20.0, "efficiency": 0.5, "hydro": 30.0, "unused": 3.0}
 
@@ -34,7 +34,7 @@ def bars(view):
 
 
 def click_row(chart, index):
-    chart._targets._handle_custom_msgs(None, {"event": "element_click", "data": {"index": index}})
+    click_mark(chart.chart_rows.targets, index)
 
 
 def test_the_tornado_is_what_rebuilding_gives():

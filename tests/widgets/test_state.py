@@ -41,6 +41,18 @@ def test_search_filters_and_sorting(state):
     assert state.row_count == 0
 
 
+def test_a_filter_takes_any_collection_and_can_be_saved(dashboard, paper, tmp_path):
+    state, names = dashboard.state, paper.rows.index
+    for given in (names[:2], names[2:4], names[4:].to_numpy()):
+        state.filters = [("name", "in", given)]
+        assert list(state.frame.index) == list(given)
+    state.filters = [("value", "in", range(3))]
+    dashboard.save(tmp_path / "filtered.ipsens")
+    again = ips.explore(tmp_path / "filtered.ipsens")
+    assert list(again.frame.index) == list(state.frame.index) == ["b1"]
+    again.close()
+
+
 def test_selection_and_direction_follow_each_other(state):
     state.update(selected="b5", t=1)
     assert (state.direction, state.probe.objective) == ({"rhs": {"b5": 1}}, 11)
@@ -99,6 +111,7 @@ def test_answers_can_be_observed(state):
         ({"t": float("inf")}, "t cannot be"),
         ({"tolerance": 0}, "tolerance cannot be"),
         ({"methods": ["simplex"]}, "no method"),
+        ({"methods": None}, "not a list of methods"),
         ({"filters": [("value", "<", "a")]}, "does not fit"),
         ({"basis_index": 1}, "below 1"),
         ({"percent": ("rhs", "nothing*")}, "nothing"),

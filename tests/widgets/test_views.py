@@ -17,7 +17,7 @@ from ipsens_widgets.widgets import (
     TableView,
 )
 from tests.shared import SHARED, needs_shared
-from tests.widgets.tools import click, control, figures, find
+from tests.widgets.tools import click, click_mark, control, figures, find, points
 
 VIEWS = [RangesView, CurveView, ConvergenceView, RegionsView, BasesView, TableView]
 VIEWS += [widgets.PlanView, widgets.ImpactView, widgets.FamilyView, ScenariosView]
@@ -28,10 +28,6 @@ AWKWARD = {
     "sizes far apart": lambda: ips.Model.from_linprog([1e-4, 1e5], np.eye(2), [1e8, 1e-5], maximize=True),
     "many optima": ips.examples.multiple_optima,
 }
-
-
-def points(mark):
-    return np.column_stack([mark.x, mark.y])
 
 
 def labels(chart, method):
@@ -75,8 +71,8 @@ def test_the_curve_is_the_true_objective_and_the_prediction_leaves_it(state, pap
     assert points(view.prediction).tolist() == [[-5, 4], [5, 14]]
     assert points(view.points).tolist() == [[2, 11], [2, 13]]
     assert view.breakpoints.x.tolist() == [-3, 0, 4]
-    assert (min(view.voids.x), max(view.voids.x), view.notes.text.tolist()) == (4, 5, ["infeasible"])
-    assert (min(view.bands["basis"].x), max(view.bands["basis"].x)) == (-3, 0)
+    assert (min(view.gaps.x), max(view.gaps.x), view.notes.text.tolist()) == (4, 5, ["infeasible"])
+    assert (min(view.bands.marks["basis"].x), max(view.bands.marks["basis"].x)) == (-3, 0)
     state.update(t=4.5, absolute=True)
     assert points(view.points).tolist() == [[7.5, 13.5]]
     state.direction = mix = {"rhs": {"b4": 1}, "cost": {"x31": 0.25}}
@@ -105,7 +101,7 @@ def test_convergence_shows_theorem_4_3_and_the_floor(state):
     assert interior[-1] == pytest.approx(2, rel=1e-6)
     assert (floor < interior).all()
     assert 10 ** view.now.x[0] == pytest.approx(state.iterate.mu)
-    view.points._handle_custom_msgs(None, {"event": "element_click", "data": {"index": 2}})
+    click_mark(view.points, 2)
     assert state.tolerance == 1e-3
     state.selected = "b5"
     assert len(view.lines["symmetric"].x) == 0

@@ -6,6 +6,8 @@ import html
 import re
 import threading
 
+import numpy as np
+
 from ipsens_widgets import progress
 
 
@@ -55,6 +57,15 @@ def upload(dashboard, name, content):
 def click(table, **message):
     """What the browser sends for a click in an `HtmlTable`: ``select`` a row or ``sort`` by a column."""
     table._handle_custom_msg({"version": table.content["version"], **message}, [])
+
+
+def click_mark(mark, index):
+    """What the browser sends for a click on one line or dot of a chart's mark."""
+    mark._handle_custom_msgs(None, {"event": "element_click", "data": {"index": index}})
+
+
+def points(mark):
+    return np.column_stack([mark.x, mark.y])
 
 
 def figures(widget):

@@ -11,11 +11,17 @@ from ipsens_widgets.widgets.state.questions import Question
 from ipsens_widgets.widgets.state.state import State
 
 
+def _replaced(old: Mapping[str, Any], new: Mapping[str, Any]) -> set[str]:
+    """By identity, as tables have no single truth value."""
+    return {name for name, value in new.items() if name not in old or value is not old[name]}
+
+
 class Component(Container):
     """A box that is drawn anew when a trait in ``watches`` or an answer has changed, provided that it is ``active``."""
 
     watches: tuple[str, ...] = ()
     # The state's answers that are computed only while a component that needs them is active.
+    # "first_basis" stands for the columns ``first_lo`` and so on of ``rows``.
     needs: tuple[str, ...] = ()
 
     def __init__(self, state: State, classes: str) -> None:
@@ -25,7 +31,7 @@ class Component(Container):
         self.answers: dict[str, Any] = {}
         # While drawing: the traits and answers that are not as they were last drawn.
         self.changed: set[str] = set()
-        self._drawn: dict[tuple[str, str], Any] = {}
+        self._drawn_traits: dict[str, Any] = {}
         self._stale = True
         self._drawing = False
         self._links: list[tuple[w.Widget, str]] = []
@@ -51,15 +57,17 @@ class Component(Container):
         with self.state.lock:
             if not self.active or self._drawing:
                 return
-            self.answers = {name: self.state.answer_to(question) for name, question in self.questions().items()}
-            traits = (*self.watches, *(name for _, name in self._links))
-            values = {("trait", name): getattr(self.state, name) for name in traits}
-            values |= {("answer", name): answer for name, answer in self.answers.items()}
-            stale = force or self._stale or values.keys() != self._drawn.keys()
-            self.changed = {key[1] for key, value in values.items() if stale or value is not self._drawn[key]}
-            if not (stale or self.changed):
-                return
-            self._drawn, self._stale, self._drawing = values, False, True
+            answers = {name: self.state.answer_to(question) for name, question in self.questions().items()}
+            watched = (*self.watches, *(name for _, name in self._links))
+            traits = {name: getattr(self.state, name) for name in watched}
+            if force or self._stale or answers.keys() != self.answers.keys():
+                self.changed = {*traits, *answers}
+            else:
+                self.changed = _replaced(self._drawn_traits, traits) | _replaced(self.answers, answers)
+                if not self.changed:
+                    return
+            self._drawn_traits, self.answers = traits, answers
+            self._stale, self._drawing = False, True
             try:
                 for control, name in self._links:
                     control.value = getattr(self.state, name)
@@ -80,6 +88,10 @@ class Component(Container):
         except ModelError as error:
             self.state.complain(error)
             self.redraw(force=True)
+
+    def select(self, kind: str, name: str, **choices: Any) -> None:
+        """Choose one parameter of any kind, to move by amounts and not by percent."""
+        self.choose(direction={kind: {name: 1.0}}, percent=None, **choices)
 
     def on_edit(self, control: w.Widget, action: Callable[[Any], None], trait: str = "value") -> None:
         """Call ``action(value)`` when the user, and not `draw`, changes a control."""

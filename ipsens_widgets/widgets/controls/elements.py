@@ -45,6 +45,10 @@ def set_options(menu: w.Dropdown, options: Iterable[tuple[str, Any]], value: Any
         menu.index = [entry for _, entry in options].index(value)
 
 
+def index_of(wanted: object, items: Iterable[object]) -> int | None:
+    return next((index for index, item in enumerate(items) if item == wanted), None)
+
+
 def javascript(name: str) -> str:
     """The source of one of the files in scripts/."""
     return files("ipsens_widgets.widgets").joinpath("scripts", name).read_text(encoding="utf-8")

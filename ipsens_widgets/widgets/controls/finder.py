@@ -1,5 +1,7 @@
 """Which parameters are listed, and in what order: the kind, the search, the filters and the sort."""
 
+from typing import NamedTuple
+
 import ipywidgets as w
 
 from ipsens_widgets.errors import ModelError
@@ -14,17 +16,21 @@ _TESTS = {">": ">", "≥": ">=", "<": "<", "≤": "<=", "=": "=", "≠": "!=", "
 _GAINS = {"gain": "True gain", "loss": "True loss"}
 
 
-def _orders(kind: str) -> dict[str, tuple[str | None, bool]]:
-    """Each order's column, and whether it descends."""
+class _Order(NamedTuple):
+    sort: str | None
+    descending: bool = False
+
+
+def _orders(kind: str) -> dict[str, _Order]:
     return {
-        "Model order": (None, False),
-        "Most to gain": ("gain", True),
-        "Most to lose": ("loss", True),
-        "Misleading first": ("misleading", True),
-        **({"Largest quantity": ("basis_slope", True)} if kind == "cost" else {}),
-        "Least room to rise": ("linear_hi", False),
-        "Least room to fall": ("linear_lo", True),
-        "Name": ("name", False),
+        "Model order": _Order(None),
+        "Most to gain": _Order("gain", descending=True),
+        "Most to lose": _Order("loss", descending=True),
+        "Misleading first": _Order("misleading", descending=True),
+        **({"Largest quantity": _Order("basis_slope", descending=True)} if kind == "cost" else {}),
+        "Least room to rise": _Order("linear_hi"),
+        "Least room to fall": _Order("linear_lo", descending=True),
+        "Name": _Order("name"),
     }
 
 
@@ -48,14 +54,10 @@ class Finder(Component):
         self._rules = make(w.HTML, "muted")
         self._filters = row(self._rules, button("Clear filters", lambda: self.choose(filters=()), "small"))
         self.on_edit(self._kind, lambda kind: self.choose(kind=kind))
-        self.on_edit(self._order, self._sort)
+        self.on_edit(self._order, lambda order: self.choose(sort=order.sort, descending=order.descending))
         self._open.observe(lambda change: self._open_editor(change.new), "value")
         line = row(self._kind, self.link(search, "search"), self.link(only, "misleading"), self._order, self._open)
         self.start(line, self._filters)
-
-    def _sort(self, order: tuple[str | None, bool]) -> None:
-        column, descending = order
-        self.choose(sort=column, descending=descending)
 
     def _open_editor(self, wanted: bool) -> None:
         if self._editor is None:
@@ -67,7 +69,7 @@ class Finder(Component):
         state = self.state
         kinds = [kind for kind in KINDS if kind in (state.kind, *state.analysis.kinds)]
         set_options(self._kind, [(capital(KINDS[kind].plural), kind) for kind in kinds], state.kind)
-        order, orders = (state.sort, state.descending), _orders(state.kind)
+        order, orders = _Order(state.sort, state.descending), _orders(state.kind)
         if order not in orders.values():
             orders[f"{_title(state.kind, state.sort)} {'↓' if state.descending else '↑'}"] = order
         set_options(self._order, orders.items(), order)

@@ -13,18 +13,19 @@ from ipsens_widgets.widgets.controls.component import Component
 from ipsens_widgets.widgets.controls.elements import button, make, row, tag
 from ipsens_widgets.widgets.controls.page import script
 from ipsens_widgets.widgets.controls.status import ProgressLine
+from ipsens_widgets.widgets.state.alarm import Alarm
 from ipsens_widgets.widgets.state.descriptions import headline, summary
 from ipsens_widgets.widgets.state.saving import file_writer
 from ipsens_widgets.widgets.state.state import State
-from ipsens_widgets.widgets.state.worker import Alarm
 
-_FORMATS = {
-    "xlsx": ("Excel", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"),
-    "csv": ("CSV", "text/csv"),
-    "html": ("HTML", "text/html"),
-    "ipsens": ("Analysis", "application/octet-stream"),
+_REPORTS = {"xlsx": "Excel", "csv": "CSV", "html": "HTML"}
+_MEDIA_TYPES = {
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "csv": "text/csv",
+    "html": "text/html",
+    "ipsens": "application/octet-stream",
 }
-_TRIGGER_SECONDS = 10
+_SCRIPT_SECONDS = 10
 
 
 class Header(Component):
@@ -38,11 +39,10 @@ class Header(Component):
         title = make(w.HTML, "title", f"{tag('h3', name)} {tag('span', size, 'muted')}")
         self._cards, self._link = make(w.HTML, "cards"), make(w.HTML, "download unseen")
         self._plain_link = ""
-        self._disarm = Alarm(lambda: setattr(self._link, "value", self._plain_link))
+        self._drop_script = Alarm(lambda: setattr(self._link, "value", self._plain_link))
         saves = [
             button(label, partial(self._save_report, suffix), "small", f"Download the report as {label}")
-            for suffix, (label, _) in _FORMATS.items()
-            if suffix != "ipsens"
+            for suffix, label in _REPORTS.items()
         ]
         saves.append(button("Analysis", self._save_analysis, "small", "Download all this, to open it again later"))
         label = make(w.HTML, "muted", "Save")
@@ -50,7 +50,7 @@ class Header(Component):
 
     def draw(self) -> None:
         self._cards.value = "".join(
-            f'<div class="ips-card{" ips-warns" * card.warns}">'
+            f'<div class="ips-card{" ips-warns" if card.warns else ""}">'
             f"{tag('span', card.title)} {tag('b', card.value)} {tag('small', card.note)}</div>"
             for card in summary(self.state)
         )
@@ -58,14 +58,14 @@ class Header(Component):
     def _save_report(self, suffix: str) -> None:
         analysis = self.state.current
         self.state.request(
-            "Preparing the report", lambda: analysis.report().to_bytes(suffix), partial(self._offer, suffix)
+            "Preparing the report", lambda: analysis.report().to_bytes(suffix), partial(self._download, suffix)
         )
 
     def _save_analysis(self) -> None:
         write = file_writer(self.state, self._open_tab())
-        self.state.request("Saving the analysis", write, partial(self._offer, "ipsens"))
+        self.state.request("Saving the analysis", write, partial(self._download, "ipsens"))
 
-    def _offer(self, suffix: str, content: bytes) -> None:
+    def _download(self, suffix: str, content: bytes) -> None:
         """Hand the file to the browser, as the kernel's disk may be another machine's.
 
         The link carries the file itself, so it needs no server route. A script clicks it, and only once: a page that
@@ -73,16 +73,16 @@ class Header(Component):
         """
         stem = re.sub(r"[^\w-]+", "_", self.state.model.name).strip("_")[:60] or "model"
         name = escape(f"{stem}-sensitivity.{suffix}")
-        address = f"data:{_FORMATS[suffix][1]};base64,{base64.b64encode(content).decode()}"
+        address = f"data:{_MEDIA_TYPES[suffix]};base64,{base64.b64encode(content).decode()}"
         link = f'If the download did not start, click <a download="{name}" href="{address}">{name}</a>'
         once = f"sessionStorage.ips{secrets.token_hex(6)}"
         click = f"if(!{once}){{{once}=1;this.previousElementSibling.click()}}"
         self._plain_link = f"<span>{link}</span>"
         self._link.value = f"<span>{link}{script(click)}</span>"
         self._link.remove_class("ips-unseen")
-        self._disarm.clear()
-        self._disarm.set(_TRIGGER_SECONDS)
+        self._drop_script.clear()
+        self._drop_script.set(_SCRIPT_SECONDS)
 
     def close(self) -> None:
-        self._disarm.clear()
+        self._drop_script.clear()
         super().close()

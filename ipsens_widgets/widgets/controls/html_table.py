@@ -30,7 +30,7 @@ class HtmlTable(AnyWidget):
     """The first column heads the rows. All text is shown as text, so nothing needs escaping.
 
     ``on_select(index)`` is called for a click or an arrow key, and ``on_sort(key)`` for a click on a heading. Neither
-    changes the table: the owner calls `show` again, or sets ``selected``, which is -1 for no row.
+    changes the table: the owner calls `show` again, or `highlight`.
     """
 
     _esm = javascript("html_table.js")
@@ -65,7 +65,7 @@ class HtmlTable(AnyWidget):
     ) -> None:
         cells = [[Cell(cell) if isinstance(cell, str) else cell for cell in line] for line in rows]
         # The version changes with the rows' names, so that a click on a row that has since gone selects no other.
-        same_rows = [line[0] for line in cells] == [line[0] for line in self.content["rows"]]
+        same_rows = [name for name, *_ in cells] == [name for name, *_ in self.content["rows"]]
         self.content = {
             "columns": [column._asdict() for column in columns],
             "rows": cells,
@@ -73,6 +73,9 @@ class HtmlTable(AnyWidget):
             "descending": descending,
             "version": self.content["version"] + (not same_rows),
         }
+
+    def highlight(self, index: int | None) -> None:
+        self.selected = -1 if index is None else index
 
     def _received(self, _widget: object, message: dict[str, Any], _buffers: object) -> None:
         if "sort" in message and self._on_sort:

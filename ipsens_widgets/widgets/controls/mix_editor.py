@@ -52,7 +52,8 @@ class MixEditor(Component):
         self._note.value = tag("span", f"Each parameter moves by t times its weight.{more}")
 
     def _direction(self) -> Direction:
-        return direction_of(term for term in terms(direction_of(self._terms)) if term.weight)
+        summed = terms(direction_of(self._terms))
+        return direction_of(term for term in summed if term.weight)
 
     def _new_line(self, index: int) -> _Line:
         def rename(picked: Suggestion) -> None:

@@ -78,7 +78,7 @@ class ModelForm(Container):
         ]
         self._cancel = button("Cancel", self._stop, "small")
         self._reopen = button("Open another model", lambda: self._unfold(True), "small")
-        self._ways_out = row(classes="ways-out")
+        self._remedies = row(classes="remedies")
         self._form = make(
             w.VBox,
             "form",
@@ -93,7 +93,7 @@ class ModelForm(Container):
                 row(self.sense, self.fix, self.relax, classes="wide"),
             ],
         )
-        parts = [self._form, row(self._reopen, self.message, self._cancel), self._ways_out]
+        parts = [self._form, row(self._reopen, self.message, self._cancel), self._remedies]
         super().__init__(parts, _dom_classes=["ips-model-form"])
         show(self._cancel, False)
         self._unfold(True)
@@ -105,7 +105,7 @@ class ModelForm(Container):
     def _unfold(self, unfolded: bool) -> None:
         show(self._form, unfolded)
         show(self._reopen, not unfolded)
-        self._offer(self._other_sheets if unfolded else {})
+        self._show_remedies(self._other_sheets if unfolded else {})
 
     def _example(self, title: str, build: Callable[[], Model]) -> None:
         self._source = None
@@ -163,14 +163,15 @@ class ModelForm(Container):
             if self._job is job:
                 self._source = None
                 self._opened(analysis)
-                self.message.value = "".join(tag("div", remark, "caution") for remark in remarks if _is_news(remark))
+                shown = filter(_is_not_said_elsewhere, remarks)
+                self.message.value = "".join(tag("div", remark, "caution") for remark in shown)
                 self._unfold(False)
 
         with self._worker.lock:
             self._job = job = Job(object(), f"Solving {title}", compute, keep)
             self.message.value = progress_html(job.label, None)
             show(self._cancel, True)
-            self._offer({})
+            self._show_remedies({})
             self._worker.advance()
 
     def _finished(self, job: Job, error: Exception | None) -> None:
@@ -187,20 +188,21 @@ class ModelForm(Container):
             self.message.value = tag("div", "This workbook holds several models. Choose one:", "caution")
             sheets = [source._replace(sheet=name) for name in error.sheets]
             self._other_sheets = {visible(str(each.sheet)): partial(self._read, each) for each in sheets}
-            self._offer(self._other_sheets)
+            self._show_remedies(self._other_sheets)
         elif isinstance(error, IntegerModelError) and source is not None and error.can_fix:
             self.message.value = tag("div", _INTEGERS, "caution")
-            ways = {"Fix the integers": self.fix, "Relax the integers": self.relax}
-            self._offer({label: partial(setattr, box, "value", True) for label, box in ways.items()})
+            boxes = {"Fix the integers": self.fix, "Relax the integers": self.relax}
+            self._show_remedies({label: partial(setattr, box, "value", True) for label, box in boxes.items()})
         else:
-            text, controls = failure(error), {"relax=": self.relax, "maximize=": self.sense}
+            text = failure(error)
+            controls = {"relax=": self.relax, "maximize=": self.sense}
             hints = [f"Here, use “{box.description}” above." for word, box in controls.items() if word in text]
             self.message.value = error_html(" ".join([text, *hints]))
 
-    def _offer(self, actions: Mapping[str, Callable[[], None]]) -> None:
-        old = self._ways_out.children
-        self._ways_out.children = [button(label, action, "primary") for label, action in actions.items()]
-        show(self._ways_out, actions)
+    def _show_remedies(self, actions: Mapping[str, Callable[[], None]]) -> None:
+        old = self._remedies.children
+        self._remedies.children = [button(label, action, "primary") for label, action in actions.items()]
+        show(self._remedies, actions)
         Container(old).close()
 
     def _stop(self) -> None:
@@ -210,7 +212,7 @@ class ModelForm(Container):
             self._worker.advance()
 
 
-def _is_news(remark: str) -> bool:
+def _is_not_said_elsewhere(remark: str) -> bool:
     """The dashboard itself says what an integer model's prices mean."""
     return "LP relaxation" not in remark and "integer plan" not in remark
 

@@ -21,7 +21,7 @@ class Options(Component):
             for name, method in METHODS.items()
         }
         for box in self._methods.values():
-            self.on_edit(box, lambda _: self.choose(methods=[m for m, box in self._methods.items() if box.value]))
+            self.on_edit(box, lambda _: self._choose_methods())
         ends = make(w.ToggleButtons, "ends", options=[("Changes", False), ("Limits", True)])
         ends.tooltips = ("How far each parameter may move", "The values that each parameter may take")
         self._tolerance = make(
@@ -40,7 +40,10 @@ class Options(Component):
         }
         self.start(row(*self._parts.values()))
 
-    def offer(self, names: Collection[str]) -> None:
+    def _choose_methods(self) -> None:
+        self.choose(methods=[method for method, box in self._methods.items() if box.value])
+
+    def show_only(self, names: Collection[str]) -> None:
         """Show only the controls for these traits."""
         show(self, names)
         for name, part in self._parts.items():

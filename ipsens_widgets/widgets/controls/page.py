@@ -11,7 +11,7 @@ import ipywidgets as w
 from IPython.display import DisplayHandle, display
 
 from ipsens_widgets.widgets.controls.elements import button, javascript, make, members
-from ipsens_widgets.widgets.state.worker import Alarm
+from ipsens_widgets.widgets.state.alarm import Alarm
 
 _SHEETS = sorted(files("ipsens_widgets.widgets").joinpath("styles").iterdir(), key=lambda sheet: sheet.name)
 _STYLE = "".join(sheet.read_text(encoding="utf-8") for sheet in _SHEETS if sheet.name.endswith(".css"))
@@ -82,6 +82,7 @@ def page_setup(root: w.Box, fallback: Fallback) -> list[w.Widget]:
     A page that finds the widgets already made (Voila, or a reload) drops the updates that come while it is setting
     them up, which would leave old numbers on screen. So it announces itself when it is ready, and is sent them again.
     """
+    # In a notebook, the first page to arrive saw the widgets being made.
     late = in_voila()
 
     def arrived() -> None:

@@ -1,5 +1,7 @@
 """Paging, which the range chart and the table share."""
 
+import math
+
 import ipywidgets as w
 
 from ipsens_widgets.widgets.controls.component import Component
@@ -25,15 +27,17 @@ class Pager(Component):
 
     def draw(self) -> None:
         state = self.state
-        first, last = state.page * state.page_size + 1, min((state.page + 1) * state.page_size, state.row_count)
-        self._back.disabled, self._next.disabled = state.page == 0, last >= state.row_count
+        first = state.page * state.page_size + 1
+        last = min(first + state.page_size - 1, state.row_count)
+        self._back.disabled = state.page == 0
+        self._next.disabled = last >= state.row_count
         for control in (self._back, self._page, self._next):
             show(control, state.row_count > state.page_size)
         with self._page.hold_sync():
-            self._page.max = max(-(-state.row_count // state.page_size), 1)
+            self._page.max = max(math.ceil(state.row_count / state.page_size), 1)
             self._page.value = state.page + 1
-        which = f"{first:,}–{last:,} of {state.row_count:,}" if state.row_count else "No"
         narrowed = " matching" if state.row_count < len(state.tables[state.kind]) else ""
-        self._count.value = tag("span", f"{which}{narrowed}{'' if state.row_count else ' rows'}")
+        count = f"{first:,}–{last:,} of {state.row_count:,}{narrowed}" if state.row_count else f"No{narrowed} rows"
+        self._count.value = tag("span", count)
         sizes = sorted({10, 25, 50, 100, state.page_size})
         set_options(self._size, [(str(size), size) for size in sizes], state.page_size)

@@ -29,18 +29,19 @@ class ParameterBox(AnyWidget):
     ) -> None:
         super().__init__(label=label, _dom_classes=css_classes(f"parameter-box {classes}"))
         self._state, self._picked, self._suggest = state, picked, suggest
-        self._offered: tuple[str | None, list[Suggestion]] = None, []
+        self._offered: dict[str, list[Suggestion]] = {}  # for the last query alone
         self.on_msg(self._received)
 
     def offer(self, query: str) -> list[Suggestion]:
         with self._state.lock:
-            self._offered = query, self._suggest(self._state, query)
-        return self._offered[1]
+            suggestions = self._suggest(self._state, query)
+        self._offered = {query: suggestions}
+        return suggestions
 
     def pick(self, query: str, index: int = 0) -> None:
         """Take one of the suggestions for ``query``: those that the user was shown, if they were."""
-        suggestions = self._offered[1] if self._offered[0] == query else self.offer(query)
-        self._offered = None, []
+        suggestions = self._offered[query] if query in self._offered else self.offer(query)
+        self._offered = {}
         if index < len(suggestions):
             self._picked(suggestions[index])
         else:

@@ -48,10 +48,10 @@ def _spare_a_shared_state(old: w.Widget, source: Any) -> None:
     state = getattr(old, "state", None)
     if state is None or not old.owns_state:
         return
-    heirs = [other for other in _origins if other.comm is not None and getattr(other, "state", None) is state]
-    old.owns_state = not heirs and state is not source
-    for heir in heirs[:1]:
-        heir.owns_state = True
+    sharing = [other for other in _origins if other.comm is not None and getattr(other, "state", None) is state]
+    old.owns_state = not sharing and state is not source
+    if sharing:
+        sharing[0].owns_state = True
 
 
 def _drop_from_output_history(shell: Any, widget: w.Widget) -> None:

@@ -94,7 +94,8 @@ def keep_present_change(component: Component, name: str = "") -> None:
         return
     change = Scenario(name.strip(), state.direction, state.t, state.percent)
     if not change.name:
-        taken, text = {each.name for each in state.scenarios}, short_change(change)
+        taken = {each.name for each in state.scenarios}
+        text = short_change(change)
         names = [text, *(f"{text} ({copy})" for copy in range(2, len(taken) + 2))]
         change = change._replace(name=next(each for each in names if each not in taken))
     component.choose(scenarios=(*state.scenarios, change))

@@ -7,6 +7,7 @@ from ipsens_widgets.widgets.controls.elements import button, make, row, show, ta
 from ipsens_widgets.widgets.state.state import State
 from ipsens_widgets.widgets.state.worker import Count
 from ipsens_widgets.words.labels import KINDS
+from ipsens_widgets.words.marks import COUNTED_KINDS
 from ipsens_widgets.words.notices import caution
 
 
@@ -36,14 +37,16 @@ class ProgressLine(Component):
         state = self.state
         stopped = not state.busy and state.stopped_early
         # After Cancel the line is about whatever is left unchecked, which need not be the kind on show.
-        kinds = [state.kind, "rhs", "cost"] if stopped else [state.kind]
+        kinds = [state.kind, *COUNTED_KINDS] if stopped else [state.kind]
         left = [kind for kind in kinds if state.tallies[kind].checked < state.tallies[kind].total]
         waiting = bool(left) and not state.busy and not state.error
         if state.progress is not None:
             self._text.value = progress_html(*state.progress)
         elif waiting:
-            why, tally = "Cancelled." if stopped else "Rows are checked as they come into view.", state.tallies[left[0]]
-            checked = f"{tally.checked:,} of {tally.total:,} {KINDS[left[0]].plural} are checked."
+            why = "Cancelled." if stopped else "Rows are checked as they come into view."
+            kind = left[0]
+            tally = state.tallies[kind]
+            checked = f"{tally.checked:,} of {tally.total:,} {KINDS[kind].plural} are checked."
             self._text.value = tag("span", f"{why} {checked}")
         else:
             self._text.value = tag("span", "Cancelled. Some figures are not computed.") if stopped else ""

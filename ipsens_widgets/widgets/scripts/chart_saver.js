@@ -39,16 +39,21 @@ function copy(node, parent) {
   for (const child of node.childNodes) copy(child, made);
 }
 
+// Returns its width.
 function drawSwatch(svg, swatch, x, middle) {
   const style = getComputedStyle(swatch);
   const [width, height] = [parseFloat(style.width), parseFloat(style.height)];
   const [top, border] = [middle - height / 2, parseFloat(style.borderTopWidth)];
-  const corners = style.clipPath.match(/[\d.]+/g)?.map((share, k) => (k % 2 ? top + (share * height) / 100 : x + (share * width) / 100));
-  const shape = corners
-    ? add(svg, 'polygon', {points: corners.join(' ')})
-    : height <= border
-      ? add(svg, 'line', {x1: x, x2: x + width, y1: middle, y2: middle})
-      : add(svg, 'rect', {x, y: top, width, height, rx: style.borderRadius === '50%' ? width / 2 : 0});
+  const percents = style.clipPath.match(/[\d.]+/g); // the x and y of each corner, in turn
+  let shape;
+  if (percents) {
+    const corners = percents.map((percent, k) => (k % 2 ? top + (percent * height) / 100 : x + (percent * width) / 100));
+    shape = add(svg, 'polygon', {points: corners.join(' ')});
+  } else if (height <= border) {
+    shape = add(svg, 'line', {x1: x, x2: x + width, y1: middle, y2: middle});
+  } else {
+    shape = add(svg, 'rect', {x, y: top, width, height, rx: style.borderRadius === '50%' ? width / 2 : 0});
+  }
   paint(shape, 'fill', style.backgroundColor);
   if (border) {
     paint(shape, 'stroke', style.borderTopColor);

@@ -27,8 +27,8 @@ window.addEventListener('pointerdown', window.ipsKeepStill, true);
 // Tell the kernel that this page has set the widgets up.
 const announce = tries => {
   const root = this.closest('.ips-root');
-  const bell = root?.querySelector(':scope > .ips-arrived');
-  if (bell && root.isConnected) bell.click();
+  const button = root?.querySelector(':scope > .ips-arrived');
+  if (button && root.isConnected) button.click();
   else if (tries) setTimeout(announce, 200, tries - 1);
 };
 announce(300);

@@ -36,9 +36,11 @@ class Answers(HasTraits):
     cancelled = Bool(False, read_only=True)
     error = Unicode("", read_only=True)
 
-    def _offer(self, name: str, table: pd.DataFrame | pd.Series | None) -> None:
+    def _set_table(self, name: str, table: pd.DataFrame | pd.Series | None) -> None:
         """Set a trait unless it already holds the same table, which would be drawn again for nothing."""
         old = getattr(self, name)
         same = old is not None and table is not None and table.equals(old)
-        if not same or (isinstance(table, pd.Series) and table.name != old.name):
+        if same and isinstance(table, pd.Series):
+            same = table.name == old.name
+        if not same:
             self.set_trait(name, table)

@@ -8,7 +8,7 @@ import pandas as pd
 from traitlets import TraitError
 
 from ipsens_widgets.errors import ModelError
-from ipsens_widgets.widgets.state.direction import Direction, Name, Parameter, Scenario, direction_of, terms
+from ipsens_widgets.widgets.state.direction import Direction, Name, Parameter, Scenario, as_name, direction_of, terms
 from ipsens_widgets.widgets.state.listing import NEEDS, Filter
 from ipsens_widgets.widgets.state.range_table import RangeTables
 from ipsens_widgets.words.labels import KINDS, METHODS
@@ -28,7 +28,7 @@ def kind(given: str) -> str:
 
 def name(tables: RangeTables, its_kind: str, given: Name) -> Name:
     table = tables[kind(its_kind)]
-    given = tuple(given) if isinstance(given, list) else given
+    given = as_name(given)
     if given not in table:
         near = difflib.get_close_matches(str(given), table.texts[:5000])
         remedy = f"Did you mean {' or '.join(map(repr, near))}?" if near else "Check the name and the kind."
@@ -79,8 +79,17 @@ def number(trait: str, given: float) -> float:
     return given
 
 
+def basis_index(given: int, found: int) -> int:
+    if given >= found:
+        raise ChoiceError(f"basis_index must be below {found}, the number of bases that a BasesView has found.")
+    return given
+
+
 def methods(given: Any) -> tuple[str, ...]:
-    wanted = {given} if isinstance(given, str) else set(given)
+    try:
+        wanted = {given} if isinstance(given, str) else set(given)
+    except TypeError:
+        raise ChoiceError("That is not a list of methods. Write it like ['basis', 'partition'].") from None
     if unknown := wanted - set(METHODS):
         raise ChoiceError(f"There is no method called {unknown.pop()!r}. Choose from {', '.join(METHODS)}.")
     return tuple(method for method in METHODS if method in wanted)
@@ -89,12 +98,19 @@ def methods(given: Any) -> tuple[str, ...]:
 def filters(given: Any) -> tuple[Filter, ...]:
     samples = dict.fromkeys(NEEDS, 0.0) | {"name": "x", "verdict": "exact"}
     try:
-        rules = tuple(Filter(*rule) for rule in given)
+        rules = tuple(_with_plain_value(Filter(*rule)) for rule in given)
         for rule in rules:
             rule.passes(pd.Series([samples[rule.column]]))
     except (KeyError, TypeError, ValueError):
         raise ChoiceError("That filter does not fit its column. Write filters like [('value', '>', 0)].") from None
     return rules
+
+
+def _with_plain_value(rule: Filter) -> Filter:
+    """An array, an Index or a range becomes a list, which can be compared with the next filter's and saved."""
+    if pd.api.types.is_list_like(rule.value) and not isinstance(rule.value, list | tuple | set | frozenset):
+        return rule._replace(value=list(rule.value))
+    return rule
 
 
 def changes(tables: RangeTables, given: Any) -> tuple[Scenario, ...]:

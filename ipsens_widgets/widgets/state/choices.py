@@ -63,19 +63,29 @@ class Choices(HasTraits):
     def listing(self) -> Listing:
         table = self.tables[self.kind]
         filters = (*self.filters, Filter("misleading", "=", True)) if self.misleading else self.filters
-        order = self.sort, self.descending, self.absolute, self.model.maximize
-        return Listing(table, table.version, self.settings, self.search, filters, *order)
+        return Listing(
+            table=table,
+            version=table.version,
+            settings=self.settings,
+            search=self.search,
+            filters=filters,
+            sort=self.sort,
+            descending=self.descending,
+            absolute=self.absolute,
+            maximize=self.model.maximize,
+        )
 
     def _kind_with(self, name: Any) -> str:
         """The kind to open on: the first that has this name, or else the first that has any."""
-        having = [kind for kind, table in self.tables.items() if name in table]
-        return having[0] if having else "rhs" if len(self.tables["rhs"]) else "cost"
+        default = "rhs" if len(self.tables["rhs"]) else "cost"
+        return next((kind for kind, table in self.tables.items() if name in table), default)
 
     def _follow(self, before: dict[str, Any], changed: set[str], given: set[str]) -> None:
         """Bring the other choices into line with the ``changed`` ones, but keep those ``given`` with them."""
         if "percent" in changed and self.percent is not None:
             self.direction, self.selected = self._one_percent_of(self.percent), None
-            self.kind = self.kind if "kind" in given else self.percent[0]
+            if "kind" not in given:
+                self.kind, _ = self.percent
         elif "direction" in changed:
             self._select_the_direction(given)
         else:
@@ -86,7 +96,7 @@ class Choices(HasTraits):
             changed.add("kind")
         if self.direction != before["direction"]:
             changed.add("direction")
-            self._leave(before, given)
+            self._reset_for_a_new_direction(before, given)
         if changed & _NEW_LISTING and "page" not in given:
             self.page = 0
 
@@ -101,7 +111,8 @@ class Choices(HasTraits):
         table = self.tables[self.kind]
         if changed & {"kind", "search"} and not given & {"selected", "direction"} and self.selected is not None:
             matches = table.search(self.search)
-            if len(matches) and not (self.selected in table and table.position(self.selected) in matches):
+            still_listed = self.selected in table and table.position(self.selected) in matches
+            if len(matches) and not still_listed:
                 self.selected = table.names[matches[0]]
                 changed.add("selected")
         if "selected" in changed and self.selected is None:
@@ -111,7 +122,7 @@ class Choices(HasTraits):
                 self.selected = table.names[0] if len(table) else None
             self.direction = {} if self.selected is None else {self.kind: {self.selected: 1.0}}
 
-    def _leave(self, before: dict[str, Any], given: set[str]) -> None:
+    def _reset_for_a_new_direction(self, before: dict[str, Any], given: set[str]) -> None:
         """What a new direction means for the choices that belonged to the old one."""
         self.direction_key = frozen(self.direction)
         if "percent" not in given:
@@ -133,15 +144,16 @@ class Choices(HasTraits):
         return tuple(mixes[:_MOST_MIXES])
 
     def _pair_for_direction(self) -> tuple[Parameter, Parameter] | None:
+        """The axes of "Two at once": the same if they span the direction, or else its first parameter and another."""
         moving = [term.parameter for term in terms(self.direction)]
         if not moving or set(moving) <= set(self.pair or ()):
             return self.pair
-        kind, name = moving[0]
+        first = kind, name = moving[0]
         table = self.tables[kind]
         neighbour = (kind, table.names[(table.position(name) + 1) % len(table)])
         others = [(other, each.names[0]) for other, each in self.tables.items() if len(each)]
-        second = next((other for other in [*moving[1:2], neighbour, *others] if other != moving[0]), None)
-        return second and (moving[0], second)
+        second = next((other for other in [*moving[1:2], neighbour, *others] if other != first), None)
+        return None if second is None else (first, second)
 
     def _one_percent_of(self, members: Parameter) -> Direction:
         kind, pattern = members
@@ -162,7 +174,8 @@ class Choices(HasTraits):
     def _check_percent(self, proposal: Any) -> Parameter | None:
         members = checks.percent(proposal.value)
         if members is not None and not checks.direction(self.tables, self._one_percent_of(members)):
-            raise checks.ChoiceError(f"{members[1]!r} is 0, so no percentage moves it. Move it by an amount.")
+            _, pattern = members
+            raise checks.ChoiceError(f"{pattern!r} is 0, so no percentage moves it. Move it by an amount.")
         return members
 
     @validate("pair")

@@ -20,13 +20,19 @@ def headline(state: State) -> tuple[str, str]:
 
 def summary(state: State) -> list[Card]:
     """The objective, whether the plan and the prices are unique, and how many of the solver's lines mislead."""
-    model, unique, held = state.model, state.unique, state.model.integer_plan is not None
+    model, unique = state.model, state.unique
+    held = model.integer_plan is not None
     return [
         objective_card(state.objective, model.maximize, relaxed=model.relaxed, integers_held=held),
         plan_card(unique and unique.solution, integers_held=held),
         prices_card(unique and unique.prices, integers_held=held),
         count_card(state.tallies, state.basis_index),
     ]
+
+
+def has_other_plans(state: State) -> bool:
+    """Whether it is known that the optimal plan is not the only one."""
+    return state.unique is not None and not state.unique.solution
 
 
 def sides(state: State, kind: str, name: Name) -> tuple[float, float] | None:
@@ -74,7 +80,8 @@ def explanation(state: State) -> str:
         return text
     rows = state.direction.get("rhs", ())
     ranged = "row_lower" in state.tables and any(sides(state, "rhs", name) for name in rows)
-    text += f" {notices.BOTH_SIDES}" if ranged else ""
+    if ranged:
+        text += f" {notices.BOTH_SIDES}"
     return text if state.percent else f"{sentences.mix(terms(state.direction), state.model.maximize)} {text}"
 
 
@@ -117,4 +124,5 @@ def short_change(change: Scenario) -> str:
     """As in "all demand +5%" or "wood +10 and labour -5"."""
     if change.percent is not None:
         return f"{short_name(in_percent(change.percent, change.direction))} {signed(change.t, CHART_DIGITS)}%"
-    return short_mix(direction_of((kind, name, change.t * weight) for kind, name, weight in terms(change.direction)))
+    moves = [term._replace(weight=change.t * term.weight) for term in terms(change.direction)]
+    return short_mix(direction_of(moves))

@@ -58,6 +58,14 @@ def frozen(direction: Direction) -> Hashable:
     return frozenset(terms(direction))
 
 
+def as_name(given: Any) -> Name:
+    """A matrix entry's name may come as a list, as it does from JSON."""
+    return tuple(given) if isinstance(given, list) else given
+
+
 def as_text(name: Name) -> str:
     """A parameter's name as it is shown and searched."""
-    return name if isinstance(name, str) else "{1} in {0}".format(*name)
+    if isinstance(name, str):
+        return name
+    row, variable = name
+    return f"{variable} in {row}"

@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager
 from typing import Protocol
 
+from ipsens_widgets.widgets.state.alarm import Alarm
 from ipsens_widgets.widgets.state.questions import Question
-from ipsens_widgets.widgets.state.worker import Alarm
 
 # An answer that comes this quickly is drawn together with the change that asked for it, so nothing flickers.
 _GRACE_SECONDS = 0.08

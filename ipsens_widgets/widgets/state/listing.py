@@ -70,7 +70,8 @@ class Listing(NamedTuple):
         keys = pd.Series(self._shown(self.sort)[positions])
         if self.sort == "verdict":
             keys = keys.where(keys != VERDICTS.index("pending"))
-        return positions[keys.sort_values(ascending=not self.descending, kind="stable").index]
+        ranked = keys.sort_values(ascending=not self.descending, kind="stable")
+        return positions[ranked.index]
 
     def _shown(self, name: str) -> NDArray[Any]:
         if name in GAINS:
@@ -97,8 +98,9 @@ class Page:
 
     def turn_to(self, number: int, size: int, showing: int | None) -> int:
         """Turn to the page that has the row ``showing``, or else the nearest to ``number``. Return its number."""
-        number = min(number, max(len(self.order) - 1, 0) // size)
+        last_page = max(len(self.order) - 1, 0) // size
+        number = min(number, last_page)
         if showing is not None and len(places := np.flatnonzero(self.order == showing)):
             number = int(places[0]) // size
-        self.on_screen = self.order[number * size :][:size]
+        self.on_screen = self.order[number * size : (number + 1) * size]
         return number

@@ -4,7 +4,6 @@ from collections.abc import Callable, Hashable
 from functools import partial
 from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from ipsens_widgets.analysis import Analysis, Basis
@@ -12,6 +11,7 @@ from ipsens_widgets.analysis.results import Outcome
 from ipsens_widgets.model.detached import DetachedInputs
 from ipsens_widgets.widgets.state.choices import Choices
 from ipsens_widgets.widgets.state.direction import Direction, Parameter, frozen
+from ipsens_widgets.widgets.state.moves import by_largest_move
 
 _MOST_MOVERS = 6
 # Only these kinds can bend the model, rather than shift it in a straight line.
@@ -126,12 +126,9 @@ def about_the_direction(choices: Choices, current: Analysis, *, straight: bool) 
 
 
 def _movers(before: pd.Series, after: pd.Series | None) -> pd.DataFrame:
-    old = before.to_numpy()
-    new = old if after is None else after.to_numpy()
-    size = np.abs(new - old)
-    moved = np.flatnonzero(size > 1e-9 * (1 + np.abs(old)))
-    most = moved[np.argsort(-size[moved], kind="stable")[:_MOST_MOVERS]]
-    return pd.DataFrame({"before": old[most], "after": new[most]}, index=before.index[most])
+    after = before if after is None else after
+    most = by_largest_move(before, [after])[:_MOST_MOVERS]
+    return pd.DataFrame({"before": before.to_numpy()[most], "after": after.to_numpy()[most]}, index=before.index[most])
 
 
 def _probe(analysis: Analysis, outcome: Outcome) -> Probe:
@@ -159,6 +156,7 @@ def _bases(analysis: Analysis) -> tuple[OtherBasis, ...]:
     found = [OtherBasis(analysis, [], [])]
     for basis in analysis.other_bases():
         other = members(basis)
-        entering, leaving = [name for name in other if name not in own], [name for name in own if name not in other]
+        entering = [name for name in other if name not in own]
+        leaving = [name for name in own if name not in other]
         found.append(OtherBasis(analysis.with_basis(basis), entering, leaving))
     return tuple(found)

@@ -1,7 +1,7 @@
 """The jobs that fill the tables of ranges: all at once for the rows on screen, and in batches for the others."""
 
 import time
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ from ipsens_widgets.analysis import Analysis
 from ipsens_widgets.widgets.state.choices import Choices
 from ipsens_widgets.widgets.state.direction import Name
 from ipsens_widgets.widgets.state.listing import NEEDS
-from ipsens_widgets.widgets.state.range_table import FIRST_BASIS, GROUPS, Positions, RangeTable, Settings
+from ipsens_widgets.widgets.state.range_table import FIRST_BASIS, Positions, RangeTable, Settings
 from ipsens_widgets.widgets.state.worker import Count, Job
 from ipsens_widgets.words.labels import KINDS, METHODS
 from ipsens_widgets.words.marks import COUNTED_KINDS
@@ -35,7 +35,7 @@ class _Rows(NamedTuple):
 class RangeJobs:
     def __init__(self, choices: Choices) -> None:
         self._choices = choices
-        self._mix: tuple[Hashable, RangeTable] | None = None
+        self._mix, self._mix_key = _table_of_a_mix(), choices.direction_key
         self._batch_sizes: dict[tuple[str | None, str], int] = {}
 
     def answer(self) -> pd.Series | None:
@@ -77,9 +77,9 @@ class RangeJobs:
     def _table(self, kind: str | None) -> RangeTable:
         if kind is not None:
             return self._choices.tables[kind]
-        if self._mix is None or self._mix[0] is not self._choices.direction_key:
-            self._mix = self._choices.direction_key, RangeTable(pd.Series([np.nan], index=["t"]))
-        return self._mix[1]
+        if self._mix_key is not self._choices.direction_key:
+            self._mix, self._mix_key = _table_of_a_mix(), self._choices.direction_key
+        return self._mix
 
     def _job(self, group: str, rows: _Rows, *, urgent: bool = True) -> Iterator[Job]:
         """The job, if one is left, that fills ``group`` for the next of these rows."""
@@ -112,7 +112,13 @@ class RangeJobs:
         label = f"Finding the {METHODS[methods[-1]].title.lower()}"
         label += "" if kind is None else f"s of the {KINDS[kind].plural}"
         count = None if urgent else Count(len(positions) - len(missing), len(positions))
-        yield Job((table, group, settings.get(group), batch.tobytes()), label, compute, keep, urgent, count)
+        key = table, group, settings.get(group), batch.tobytes()
+        yield Job(key, label, compute, keep, urgent, count)
+
+
+def _table_of_a_mix() -> RangeTable:
+    """One row, which has no present value."""
+    return RangeTable(pd.Series([np.nan], index=["t"]))
 
 
 def _input_ranges(analysis: Analysis, names: list[Name], methods: tuple[str, ...], tolerance: float) -> pd.DataFrame:
@@ -121,6 +127,7 @@ def _input_ranges(analysis: Analysis, names: list[Name], methods: tuple[str, ...
     found = analysis.ranges("input", [name for name in names if name not in faults], methods, tolerance)
     found = found.reindex(names)
     if "verdict" in found:
-        found[list(GROUPS["verdict"])] = found[list(GROUPS["verdict"])].astype(object)
-        found.loc[list(faults), list(GROUPS["verdict"])] = ["uncertain", False]
+        columns = ["verdict", "misleading"]
+        found[columns] = found[columns].astype(object)
+        found.loc[list(faults), columns] = ["uncertain", False]
     return found

@@ -50,7 +50,7 @@ class RangeTable:
         self.version = 0
         self._values = values.to_numpy(dtype=float)
         self._groups: dict[tuple[str, Hashable], _Group] = {}
-        self._searched = ("", np.arange(0))
+        self._searched, self._matches = "", np.arange(0)
 
     def __len__(self) -> int:
         return len(self.names)
@@ -108,16 +108,18 @@ class RangeTable:
         checked = self.known("verdict", settings)
         misleading = self.column("misleading", settings)
         uncertain = self.column("verdict", settings) == VERDICTS.index("uncertain")
-        return Tally(len(self), *(int(np.count_nonzero(flags)) for flags in (checked, misleading, uncertain)))
+        counts = (int(np.count_nonzero(flags)) for flags in (checked, misleading, uncertain))
+        return Tally(len(self), *counts)
 
     def search(self, text: str) -> Positions:
         """The names that contain ``text``, in any letter case."""
         text = text.strip().casefold()
         if not text:
             return np.arange(len(self))
-        if text != self._searched[0]:
-            self._searched = text, np.flatnonzero([text in name.casefold() for name in self.texts])
-        return self._searched[1]
+        if text != self._searched:
+            self._matches = np.flatnonzero([text in name.casefold() for name in self.texts])
+            self._searched = text
+        return self._matches
 
     def _columns(self, positions: Positions, settings: Settings, groups: Collection[str]) -> dict[str, NDArray[Any]]:
         names = ["value", *(name for name, group in GROUP_OF.items() if group in groups)]

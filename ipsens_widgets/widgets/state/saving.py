@@ -11,7 +11,7 @@ from traitlets import TraitError
 from ipsens_widgets.analysis import saving
 from ipsens_widgets.analysis.results import Outcome
 from ipsens_widgets.errors import ModelError, ModelWarning
-from ipsens_widgets.widgets.state.direction import Direction, Scenario, direction_of, frozen, terms
+from ipsens_widgets.widgets.state.direction import Direction, Scenario, as_name, direction_of, frozen, terms
 from ipsens_widgets.widgets.state.questions import resolving
 from ipsens_widgets.widgets.state.state import State
 
@@ -48,7 +48,8 @@ def restore(state: State) -> Mapping[str, Any]:
     if saved:
         with contextlib.suppress(*_DAMAGE):  # An outcome that is lost is reported where it is wanted.
             for each in saved["outcomes"]:
-                state.saved_outcomes[frozen(_direction(each["direction"])), each["t"]] = _outcome(state, each)
+                change = frozen(_direction(each["direction"])), each["t"]
+                state.saved_outcomes[change] = _outcome(state, each)
         restore_choices(state, saved.get("choices"))
     return saved
 
@@ -71,16 +72,23 @@ def restore_choices(state: State, saved: Any) -> None:
     except _DAMAGE:
         refused = ["choices"]
     else:
-        # Together, they are set as they were. One by one, later ones may reset earlier ones, as a direction does t.
-        together = _accepts(state, choices)
-        refused = [] if together else [name for name, value in choices.items() if not _accepts(state, {name: value})]
-        if refused:
-            _accepts(state, {name: value for name, value in choices.items() if name not in refused})
+        refused = _set_those_that_fit(state, choices)
     if refused:
         warnings.warn(f"The saved {', '.join(refused)} could not be restored. Set them again.", ModelWarning, 2)
 
 
-def _accepts(state: State, choices: Mapping[str, Any]) -> bool:
+def _set_those_that_fit(state: State, choices: Mapping[str, Any]) -> list[str]:
+    """Return the names of the others."""
+    if _try_to_set(state, choices):
+        return []
+    refused = [name for name, value in choices.items() if not _try_to_set(state, {name: value})]
+    if refused:
+        # Set one by one, later ones may have reset earlier ones, as a direction does t.
+        _try_to_set(state, {name: value for name, value in choices.items() if name not in refused})
+    return refused
+
+
+def _try_to_set(state: State, choices: Mapping[str, Any]) -> bool:
     try:
         state.update(**choices)
     except (TraitError, TypeError):
@@ -89,7 +97,7 @@ def _accepts(state: State, choices: Mapping[str, Any]) -> bool:
 
 
 def _direction(parts: Any) -> Direction:
-    return direction_of((kind, tuple(name) if isinstance(name, list) else name, weight) for kind, name, weight in parts)
+    return direction_of((kind, as_name(name), weight) for kind, name, weight in parts)
 
 
 def _scenario(saved: Mapping[str, Any]) -> Scenario:

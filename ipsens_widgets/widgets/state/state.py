@@ -1,4 +1,8 @@
-"""The one state that the controls and views share."""
+"""The one state that the controls and views share. It only joins up its parts.
+
+`Choices` checks what is set and brings the other choices into line. `Page` puts the rows in order, the `Scheduler` says
+what to compute, and the `Worker` computes it. The results are published as `Answers`, and the `Followers` draw them.
+"""
 
 import logging
 from collections.abc import Callable
@@ -9,21 +13,20 @@ import pandas as pd
 from traitlets import validate
 
 from ipsens_widgets.analysis import Analysis, analyze
-from ipsens_widgets.widgets.state import questions
+from ipsens_widgets.widgets.state import checks
+from ipsens_widgets.widgets.state.alarm import Alarm, running_loop
 from ipsens_widgets.widgets.state.answers import ALWAYS, WHEN_NEEDED, Answers
-from ipsens_widgets.widgets.state.checks import ChoiceError
 from ipsens_widgets.widgets.state.choices import Choices
 from ipsens_widgets.widgets.state.direction import direction_of, terms
 from ipsens_widgets.widgets.state.followers import Followers
 from ipsens_widgets.widgets.state.listing import Page
-from ipsens_widgets.widgets.state.questions import Question, Shape
-from ipsens_widgets.widgets.state.scheduler import Scheduler, Wanted
-from ipsens_widgets.widgets.state.worker import Alarm, Job, Worker, running_loop
+from ipsens_widgets.widgets.state.questions import Question
+from ipsens_widgets.widgets.state.scheduler import Next, OffScreen, Scheduler
+from ipsens_widgets.widgets.state.span import fitting_span
+from ipsens_widgets.widgets.state.worker import Job, Worker
 from ipsens_widgets.words.notices import failure
-from ipsens_widgets.words.numbers import round_up
 
 _TICK_SECONDS = 0.4
-_PERCENT_SPAN = 20.0
 
 
 class State(Choices, Answers):
@@ -36,18 +39,21 @@ class State(Choices, Answers):
 
     def __init__(self, source: Any, **choices: Any) -> None:
         super().__init__(analyze(source))
-        self._scheduler, self._page = Scheduler(self), Page()
-        self._worker = Worker(lambda: self._next_job()[0], self._finished)
+        self._worker = Worker(lambda: self._next().job, self._finished)
         self.lock = self._worker.lock
         self.followers = Followers(self.lock, self.complain)
+        self._page = Page()
+        self._scheduler = Scheduler(self, self._page, self.followers)
         self._tick_soon = Alarm(self._tick)
         self._complaint = ""
-        self._given: set[str] = set()
-        self._settling = self._zoomed = self._closed = False
+        self._given: set[str] = set()  # the choices named in the running `update`, changed or not
+        self._zoomed = False  # whether the user has set the span since the direction last changed
+        self._settling = self._closed = False
         self._listed_methods: tuple[str, ...] = ()
         self.kind = choices.pop("kind") if "kind" in choices else self._kind_with(choices.get("selected"))
+        # The choices as they last settled. With no kind, the first update selects a parameter.
         self._settled: dict[str, Any] = self.trait_values(choice=True) | {"kind": None}
-        self.observe(self._chosen, self.trait_names(choice=True))
+        self.observe(self._settle, self.trait_names(choice=True))
         self.update(**choices)
 
     @property
@@ -58,23 +64,24 @@ class State(Choices, Answers):
     @property
     def stopped_early(self) -> bool:
         """Whether `cancel` has left work undone, which `resume` would take up."""
-        return self.cancelled or (self._scheduler.everything is False and self._scheduler.rows_are_left(self.current))
+        return self.cancelled or self._scheduler.has_skipped_rows(self.current)
 
     def rows_from_page(self, count: int) -> pd.DataFrame:
         """Like ``rows``, but as many as ``count`` from the top of the page."""
-        return self.tables[self.kind].page(self._page.order[self.page * self.page_size :][:count], self.settings)
+        top = self.page * self.page_size
+        return self.tables[self.kind].page(self._page.order[top : top + count], self.settings)
 
     def update(self, **choices: Any) -> None:
         """Set several traits as one change. If one is refused, none is set."""
         if unknown := choices.keys() - self._settled.keys():
-            raise ChoiceError(f"{unknown.pop()!r} cannot be set. The choices are {', '.join(self._settled)}.")
+            raise checks.ChoiceError(f"{unknown.pop()!r} cannot be set. The choices are {', '.join(self._settled)}.")
         with self.lock:
             self._given = set(choices)
             try:
                 with self.hold_trait_notifications():
                     for name, value in choices.items():
                         setattr(self, name, value)
-                self._chosen(None)
+                self._settle()
             finally:
                 self._given = set()
 
@@ -89,21 +96,20 @@ class State(Choices, Answers):
     def cancel(self) -> None:
         """Stop all work. A later choice computes only what is on screen, until `resume` or `check_all`."""
         with self.lock:
-            self._scheduler.everything, self._scheduler.request = False, None
+            self._scheduler.off_screen, self._scheduler.request = OffScreen.NONE, None
             self.set_trait("cancelled", True)
             self.refresh()
 
     def check_all(self) -> None:
         """Compute every row, however many there are."""
         with self.lock:
-            self._scheduler.everything = True
+            self._scheduler.off_screen = OffScreen.ALL
             self.resume()
 
     def resume(self) -> None:
         """Take up whatever was cancelled or failed."""
         with self.lock:
-            self._scheduler.everything = self._scheduler.everything or None
-            self._scheduler.forget_failures()
+            self._scheduler.resume()
             self._complaint = ""
             self.refresh(asked=True)
 
@@ -146,11 +152,10 @@ class State(Choices, Answers):
 
     @validate("basis_index")
     def _check_basis_index(self, proposal: Any) -> int:
-        if proposal.value >= (count := len(self.bases or (self.analysis,))):
-            raise ChoiceError(f"basis_index must be below {count}, the number of bases that a BasesView has found.")
-        return proposal.value
+        return checks.basis_index(proposal.value, found=len(self.bases) if self.bases else 1)
 
-    def _chosen(self, _: object) -> None:
+    def _settle(self, _: object = None) -> None:
+        """Take in the choices that have changed: bring the others into line, and start on the new answers."""
         with self.lock:
             changed = {name for name, value in self._settled.items() if getattr(self, name) != value}
             if self._settling or not changed:
@@ -176,24 +181,8 @@ class State(Choices, Answers):
             self._settled[name] = value
             setattr(self, name, value)
 
-    def _questions(self) -> dict[str, Question]:
-        """The questions behind the state's own answers, for the present choices."""
-        shape, unsettled = self._shape(), questions.about_the_shape(self)
-        asked = questions.about_the_model(self, self.current)
-        asked |= questions.about_the_direction(self, self.current, straight=shape is not None and not shape.curved)
-        return asked | {"shape": unsettled} if isinstance(unsettled, Question) else asked
-
-    def _shape(self) -> Shape | None:
-        shape = questions.about_the_shape(self)
-        return self._scheduler.answer(shape) if isinstance(shape, Question) else shape
-
-    def _next_job(self) -> tuple[Job | None, list[str]]:
-        if self.cancelled or self._closed:
-            return None, []
-        needs = self.followers.needs().union(ALWAYS, ["shape"])
-        own = {name: question for name, question in self._questions().items() if name in needs}
-        wanted = Wanted(self._page.on_screen, self.current, "first" in needs, own, self.followers.questions())
-        return self._scheduler.next_job(wanted)
+    def _next(self) -> Next:
+        return Next(None, []) if self.cancelled or self._closed else self._scheduler.next(self.current)
 
     def _finished(self, job: Job, error: Exception | None) -> None:
         message = ""
@@ -203,20 +192,19 @@ class State(Choices, Answers):
         if job is self._scheduler.request:
             self._scheduler.request, self._complaint = None, message
         self._publish()
-        self._scheduler.forget_answers(but=[*self._questions().values(), *self.followers.questions(hidden_too=True)])
+        self._scheduler.forget_old_answers(self.current)
         if running_loop() is not None:
             self._report()
 
     def _publish(self) -> None:
         """Bring the answers' traits up to date."""
         self._publish_rows()
-        self._offer("answer", self._scheduler.ranges.answer())
-        span = self.span if self._zoomed else _PERCENT_SPAN if self.percent else _span_for(self.answer)
-        self._adjust(span=span if abs(self.t) <= span else round_up(abs(self.t)))
-        asked = self._questions()
+        self._set_table("answer", self._scheduler.ranges.answer())
+        self._adjust(span=fitting_span(self, self.answer, zoomed=self._zoomed))
+        asked = self._scheduler.own_questions(self.current)
         for name in (*ALWAYS, *WHEN_NEEDED):
             self.set_trait(name, self._scheduler.answer(asked.get(name)))
-        shape = self._shape()
+        shape = self._scheduler.shape()
         self.set_trait("curved", shape and shape.curved)
         self.set_trait("quadratic", shape and shape.quadratic)
         tallies = {kind: table.tally(self.settings) for kind, table in self.tables.items()}
@@ -224,12 +212,14 @@ class State(Choices, Answers):
             self.set_trait("tallies", tallies)
 
     def _publish_rows(self, *, reveal: bool = False) -> None:
-        table, page, before = self.tables[self.kind], self._page, self._page.on_screen
+        """With ``reveal``, turn to the page that has the selected row."""
+        table, page = self.tables[self.kind], self._page
+        before = page.on_screen
         fresh = page.arrange(self.listing) or self._listed_methods != self.methods
         showing = table.position(self.selected) if reveal and self.selected is not None else None
         self._adjust(page=page.turn_to(self.page, self.page_size, showing))
         if fresh or not np.array_equal(before, page.on_screen):
-            self._offer("rows", table.page(page.on_screen, self.settings))
+            self._set_table("rows", table.page(page.on_screen, self.settings))
         if fresh:
             self._listed_methods = self.methods
             verdict = ("verdict",) if {"basis", "partition"} <= set(self.methods) else ()
@@ -238,8 +228,9 @@ class State(Choices, Answers):
 
     def _report(self) -> None:
         """Say how the work stands, and have the followers drawn."""
-        job, errors = self._next_job()
-        self.set_trait("error", "\n".join(dict.fromkeys(filter(None, [self._complaint, *errors]))))
+        job, errors = self._next()
+        messages = dict.fromkeys(filter(None, [self._complaint, *errors]))
+        self.set_trait("error", "\n".join(messages))
         self.set_trait("busy", job is not None)
         if job is None:
             self.set_trait("progress", None)
@@ -253,18 +244,7 @@ class State(Choices, Answers):
     def _tick(self) -> None:
         with self.lock:
             self._worker.advance()
-            if (job := self._next_job()[0]) is not None:
+            if (job := self._next().job) is not None:
                 self.set_trait("progress", self._worker.progress_of(job))
                 self._tick_soon.set(_TICK_SECONDS)
                 self.followers.draw()
-
-
-def _span_for(answer: pd.Series | None) -> float:
-    """A round reach for t that shows the ends of the ranges and a little of what lies beyond."""
-    if answer is None:
-        return 1.0
-    if answer.get("verdict") == "curved" and 0 < abs(answer["value"]) < 1e20:
-        return round_up(abs(answer["value"]) / 4)
-    ends = [abs(answer.get(name, 0.0)) for name in ("basis_lo", "basis_hi", "linear_lo", "linear_hi")]
-    reach = 1.2 * max((end for end in ends if end < 1e19), default=0.0) or abs(answer["value"])
-    return round_up(reach) if 0 < reach < 1e20 else 1.0

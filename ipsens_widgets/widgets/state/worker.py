@@ -16,6 +16,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from ipsens_widgets.progress import Cancelled, watched
+from ipsens_widgets.widgets.state.alarm import Alarm, running_loop
 
 # Work that nobody is looking at waits this long after a request, as it would compete with the drawing for the GIL.
 _QUIET_SECONDS = 0.5
@@ -64,39 +65,6 @@ class _Run:
         self.count = Count(done, total) if total else None
         self.waiting_for = "" if done or total else label
         self.heard = time.monotonic()
-
-
-def running_loop() -> asyncio.AbstractEventLoop | None:
-    """This thread's loop. Ask anew in each callback: JupyterLab serves widgets from a subshell with its own."""
-    try:
-        return asyncio.get_running_loop()
-    except RuntimeError:
-        return None
-
-
-class Alarm:
-    """Calls back once, after the shortest delay asked for since it last rang. With no loop it never rings."""
-
-    def __init__(self, callback: Callable[[], None]) -> None:
-        self._callback = callback
-        self._handle: asyncio.TimerHandle | None = None
-        self._loop: asyncio.AbstractEventLoop | None = None
-
-    def set(self, delay: float) -> None:
-        loop = running_loop()
-        if loop is None or (self._handle and loop is self._loop and self._handle.when() <= loop.time() + delay):
-            return
-        self.clear()
-        self._loop, self._handle = loop, loop.call_later(delay, self._ring)
-
-    def clear(self) -> None:
-        handle, self._handle = self._handle, None
-        if handle is not None:
-            handle.cancel()
-
-    def _ring(self) -> None:
-        self._handle = None
-        self._callback()
 
 
 class Worker:
@@ -163,6 +131,7 @@ class Worker:
             self._pool.shutdown(wait=False, cancel_futures=True)
 
     def _step(self, *, patient: bool, in_line: bool = False) -> None:
+        """``patient`` heeds `give_way`, and ``in_line`` does every job that is left on this thread."""
         if self._run is not None and self._run.future.done():
             run, self._run = self._run, None
             with contextlib.suppress(Cancelled):
@@ -195,6 +164,7 @@ class Worker:
 
     def _wake(self, _: object) -> None:
         if (waker := self._waker) is not None:
+            loop, context = waker
             # The loop closes with its subshell when the page is reloaded. The next request then keeps the result.
             with contextlib.suppress(RuntimeError):
-                waker[0].call_soon_threadsafe(self.advance, context=waker[1].copy())
+                loop.call_soon_threadsafe(self.advance, context=context.copy())

@@ -1,7 +1,6 @@
 """A chart of named rows, each with a bar or two that start at 0, and perhaps columns of text beside them."""
 
 import math
-from collections import defaultdict
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -9,7 +8,8 @@ import ipywidgets as w
 import numpy as np
 
 from ipsens_widgets.widgets.controls.elements import make, tag
-from ipsens_widgets.widgets.views.chart import Chart, box, colour, place, put, trace
+from ipsens_widgets.widgets.views.chart import Chart, place, put, rectangle, trace
+from ipsens_widgets.widgets.views.chart_rows import ChartRows
 from ipsens_widgets.words.spelling import shortened
 
 _TOP_PIXELS, _CHARACTER_PIXELS, _LONGEST_NAME = 20, 7.8, 26
@@ -68,10 +68,7 @@ class BarChart:
         self._column_headings = [
             chart.labels("muted", "end", x_offset=int(end), y_offset=-10) for end in np.cumsum(columns)
         ]
-        # Invisible but for the selected one, and on top, so that a click anywhere in a row finds it.
-        self._targets = chart.lines("clear", row_pixels, apply_clip=False)
-        if select is not None:
-            self._targets.on_element_click(lambda _, event: self._click(event["data"]["index"], select))
+        self.chart_rows = ChartRows(chart, _BEYOND, select)
         self._title = make(w.HTML, "chart-title")
         self.box = chart.finish(*tools)
         line = self.box.children[0]
@@ -92,45 +89,39 @@ class BarChart:
         put(chart.x, min=0, max=1)
         put(chart.y, min=slots - 0.5, max=-0.5)
         chart.resize(slots * self._row_pixels + _TOP_PIXELS + 2, left=round(16 + _CHARACTER_PIXELS * longest))
-        trace(self._grid, [[(-_BEYOND, y - 0.5), (_BEYOND, y - 0.5)] for y in range(len(rows) + 1)])
-        named = [((0, y, name), row.aside) for y, (name, row) in enumerate(zip(names, rows, strict=True))]
-        place(self.names, [label for label, aside in named if not aside], "text")
-        place(self._upper_names, [label for label, aside in named if aside], "text")
+        self.chart_rows.lay_out(len(rows), self._row_pixels)
+        trace(self._grid, self.chart_rows.rules())
+        place(self.names, [(0, y, names[y]) for y, row in enumerate(rows) if not row.aside], "text")
+        place(self._upper_names, [(0, y, names[y]) for y, row in enumerate(rows) if row.aside], "text")
         place(self._asides, [(0, y, row.aside) for y, row in enumerate(rows) if row.aside], "text")
         zero = self._draw_bars(rows)
         headings = headings if rows else ()
-        place(self._headings, [(min(max(zero, 0.3), 0.7), -0.5, text) for text in headings[:1]], "text")
+        near_zero = min(max(zero, 0.3), 0.7)
+        place(self._headings, [(near_zero, -0.5, text) for text in headings[:1]], "text")
         for index, (column, heading) in enumerate(zip(self._columns, self._column_headings, strict=True)):
             place(column, [(1, y, row.texts[index]) for y, row in enumerate(rows)], "text")
             place(heading, [(1, -0.5, text) for text in headings[index + 1 : index + 2]], "text")
         place(self.message, [] if rows else [(0, 0, message)], "text")
-        heights = np.repeat(np.arange(len(rows), dtype=float), 2).reshape(-1, 2).squeeze()
-        put(self._targets, x=np.array([-_BEYOND, _BEYOND]), y=heights if rows else np.array([]))
 
     def highlight(self, index: int | None) -> None:
-        colours = [colour("selection" if y == index else "clear") for y in range(max(len(self.rows), 1))]
-        put(self._targets, colors=colours)
-
-    def _click(self, index: int, select: Callable[[int], None]) -> None:
-        if index < len(self.rows):
-            select(index)
+        self.chart_rows.highlight(index)
 
     def _draw_bars(self, rows: list[Row]) -> float:
         """Returns where 0 is."""
         sides = [_sides(row.bars) for row in rows]
-        zero, unit = _fit(
-            [pair for row, own in zip(rows, sides, strict=True) for pair in zip(row.bars, own, strict=True)]
-        )
-        finite, endless, figures = (defaultdict[str, list[Any]](list) for _ in range(3))
+        zero, unit = _fit([bar for row in rows for bar in row.bars], [side for own in sides for side in own])
+        finite: dict[str, list[Any]] = {name: [] for name in self.bars}
+        endless: dict[str, list[Any]] = {name: [] for name in self.bars}
+        figures: dict[str, list[Any]] = {align: [] for align in self.figures}
         for y, (row, own) in enumerate(zip(rows, sides, strict=True)):
             shares_a_side = len(set(own)) < len(own)
             for lane, (bar, side) in enumerate(zip(row.bars, own, strict=True)):
                 middle, half = (y + 0.42 * (lane - 0.5), 0.19) if shares_a_side else (y, 0.3)
                 end = zero + bar.length * unit if math.isfinite(bar.length) else zero
                 if math.isinf(bar.length):
-                    endless[bar.colour].append(box(zero, float(side > 0), middle - half, middle + half))
+                    endless[bar.colour].append(rectangle(zero, float(side > 0), middle - half, middle + half))
                 elif end != zero:
-                    finite[bar.colour].append(box(zero, end, middle - half, middle + half))
+                    finite[bar.colour].append(rectangle(zero, end, middle - half, middle + half))
                 figures["start" if side > 0 else "end"].append((end, middle, bar.text))
         for name in self.bars:
             trace(self.bars[name], finite[name])
@@ -143,18 +134,20 @@ class BarChart:
 
 def _sides(bars: Sequence[Bar]) -> list[int]:
     """1 for the right of 0 and -1 for the left. The text of a bar with no length goes where there is room."""
-    signs = [1 if bar.length > 0 else -1 if bar.length < 0 else 0 for bar in bars]
+    signs = [int(bar.length > 0) - int(bar.length < 0) for bar in bars]
     return [sign or -sum(signs) or 1 for sign in signs]
 
 
-def _fit(bars: list[tuple[Bar, int]]) -> tuple[float, float]:
+def _fit(bars: list[Bar], sides: list[int]) -> tuple[float, float]:
     """Where 0 is between 0 and 1, and how long a bar of length 1 is, so that every figure has room."""
 
     def extent(side: int) -> tuple[float, float]:
-        own = [bar for bar, its_side in bars if its_side == side]
+        """The longest bar on one side of 0, and the share of the width that the longest text there takes."""
+        own = [bar for bar, its_side in zip(bars, sides, strict=True) if its_side == side]
         longest = max((abs(bar.length) for bar in own if math.isfinite(bar.length)), default=0.0)
-        return longest, min(_CHARACTER_SHARE * max((len(bar.text) + 1 for bar in own), default=0), 0.3)
+        characters = max((len(bar.text) + 1 for bar in own), default=0)
+        return longest, min(_CHARACTER_SHARE * characters, 0.3)
 
-    (left, left_room), (right, right_room) = extent(-1), extent(1)
-    unit = (1 - left_room - right_room) / (left + right or 1.0)
-    return left_room + left * unit, unit
+    (left, left_text), (right, right_text) = extent(-1), extent(1)
+    unit = (1 - left_text - right_text) / (left + right or 1.0)
+    return left_text + left * unit, unit

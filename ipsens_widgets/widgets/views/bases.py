@@ -1,6 +1,8 @@
 """The same ranges under the model's other optimal bases."""
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
 import ipywidgets as w
 import numpy as np
@@ -8,7 +10,8 @@ import numpy as np
 from ipsens_widgets.widgets.controls.elements import button, make, row, tag
 from ipsens_widgets.widgets.controls.finder import Finder
 from ipsens_widgets.widgets.controls.pager import Pager
-from ipsens_widgets.widgets.views.intervals import IntervalChart, Row, interval
+from ipsens_widgets.widgets.state.direction import Name
+from ipsens_widgets.widgets.views.intervals import Interval, IntervalChart, Row, interval
 from ipsens_widgets.widgets.views.view import View
 from ipsens_widgets.words.labels import slope_word
 from ipsens_widgets.words.spelling import listed
@@ -22,7 +25,7 @@ class BasesView(View):
     style_class = "bases"
     controls = (Finder,)
     watches = ("bases", "basis_index", "dimensions", "rows", "absolute", "scale", "page_size", "selected", "t")
-    needs = ("bases", "partition", "dimensions", "first")
+    needs = ("bases", "partition", "dimensions", "first_basis")
 
     def build(self, *, alone: bool) -> list[w.Widget]:
         self.chart = IntervalChart(self.state, _LANES, lambda name: self.choose(selected=name))
@@ -40,19 +43,21 @@ class BasesView(View):
         state = self.state
         self._back.disabled = self._next.disabled = len(state.bases or ()) < 2
         self._which.value, self._why.value = self._describe(), tag("span", self._explain())
-        rows = []
-        for name, answers in state.rows.to_dict("index").items():
-            first = {column: answers[column.replace("basis", "first")] for column in ("basis_lo", "basis_hi")}
-            old = interval("basis", first)._replace(lane="first", known=answers["first_known"])
-            new, remark = interval("basis", answers), ""
-            if state.basis_index and old.known and new.known:
-                remark = "same" if np.allclose((old.lo, old.hi), (new.lo, new.hi), 1e-7, 0, True) else "▲ new range"
-                if not math.isclose(answers["first_slope"], answers["basis_slope"], rel_tol=1e-7, abs_tol=1e-12):
-                    remark = f"◆ new {slope_word(state.kind)}"
-            bars = [old, new, interval("partition", answers)]
-            rows.append(Row(name, answers, bars, remark, remark != "same"))
-        self.chart.draw(rows, len(_LANES))
+        self.chart.draw([self._row(name, line) for name, line in state.rows.to_dict("index").items()], len(_LANES))
         self.chart.mark_selection()
+
+    def _row(self, name: Name, line: Mapping[Any, Any]) -> Row:
+        first = Interval("first", line["first_lo"], line["first_hi"], line["first_known"])
+        this = interval("basis", line)
+        if not (self.state.basis_index and first.known and this.known):
+            remark = ""
+        elif not math.isclose(line["first_slope"], line["basis_slope"], rel_tol=1e-7, abs_tol=1e-12):
+            remark = f"◆ new {slope_word(self.state.kind)}"
+        elif not np.allclose((first.lo, first.hi), (this.lo, this.hi), rtol=1e-7, atol=0, equal_nan=True):
+            remark = "▲ new range"
+        else:
+            remark = "same"
+        return Row(name, line, [first, this, interval("partition", line)], remark, stands_out=remark != "same")
 
     def _describe(self) -> str:
         bases, index = self.state.bases, self.state.basis_index
@@ -61,9 +66,8 @@ class BasesView(View):
         if len(bases) == 1:
             return tag("span", "No other optimal basis was found.")
         change = f"In: {listed(bases[index].entering)}. Out: {listed(bases[index].leaving)}."
-        return f"{tag('b', f'Basis {index + 1} of {len(bases)} found.')} " + tag(
-            "span", change if index else "This is where the solver stopped."
-        )
+        which = tag("b", f"Basis {index + 1} of {len(bases)} found.")
+        return f"{which} {tag('span', change if index else 'This is where the solver stopped.')}"
 
     def _explain(self) -> str:
         text = (

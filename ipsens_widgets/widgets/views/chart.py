@@ -59,8 +59,12 @@ def place(mark: bq.Scatter | bq.Label, points: Iterable[Sequence[Any]], *extras:
     put(mark, **traits)
 
 
-def box(left: float, right: float, bottom: float, top: float) -> list[Point]:
+def rectangle(left: float, right: float, bottom: float, top: float) -> list[Point]:
     return [(left, bottom), (right, bottom), (right, top), (left, top), (left, bottom)]
+
+
+def unit_scale() -> bq.LinearScale:
+    return bq.LinearScale(min=0, max=1, allow_padding=False)
 
 
 class _Saver(AnyWidget):
@@ -77,7 +81,7 @@ class Chart:
     def __init__(self, title: str, height: int, *, axes: bool = True, **margin: int) -> None:
         self._saver = make(_Saver, "chart-saver", title=title)
         self._legend = make(w.HTML, "legend grow")
-        self.x, self.y = (bq.LinearScale(min=0, max=1, allow_padding=False) for _ in "xy")
+        self.x, self.y = unit_scale(), unit_scale()
         self.x_axis = bq.Axis(scale=self.x, tick_format=",.12~g", label_offset="36px")
         self.y_axis = bq.Axis(scale=self.y, tick_format=",.12~g", side="left", visible=axes)
         self._marks: list[bq.Mark] = []
@@ -134,15 +138,17 @@ def set_range(axis: bq.Axis, start: float, end: float, label: str = "", *, above
     step = max(round_up((high - low) / 10), 1 if axis.tick_labels else 0)
     if axis.side == "bottom" and not axis.tick_labels:
         # At its narrowest the axis has room for about 70 characters.
-        longest = len(f"{-max(abs(low), abs(high)):,.{max(0, -math.floor(math.log10(step)))}f}")
-        step = round_up((high - low) / min(max(70 / (longest + 2), 5), 10))
-    ticks = np.arange(math.ceil(max(low, above) / step - 1e-9), math.floor(high / step + 1e-9) + 1) * float(step)
+        decimals = max(0, -math.floor(math.log10(step)))
+        longest = len(f"{-max(abs(low), abs(high)):,.{decimals}f}")
+        count = min(max(70 / (longest + 2), 5), 10)
+        step = round_up((high - low) / count)
+    first = math.ceil(max(low, above) / step - 1e-9)
+    last = math.floor(high / step + 1e-9)
+    ticks = np.arange(first, last + 1) * float(step)
     put(axis.scale, min=float(start), max=float(end))
-    put(axis, tick_values=ticks + 0.0, label=label)
+    put(axis, tick_values=ticks + 0.0, label=label)  # Adding 0 turns -0 into 0.
 
 
-def hold_logarithms(axis: bq.Axis) -> None:
+def label_as_powers_of_ten(axis: bq.Axis) -> None:
     """Label each power once and for all: bqplot can go on showing labels that have been replaced."""
-    axis.tick_labels = {power: number(10.0**power) for power in range(-60, 61)} | {
-        power: f"1e{power}" for power in range(5, 12)
-    }
+    axis.tick_labels = {power: f"1e{power}" if power >= 5 else number(10.0**power) for power in range(-60, 61)}

@@ -9,7 +9,7 @@ import pandas as pd
 from ipsens_widgets.widgets.controls.elements import make, tag
 from ipsens_widgets.widgets.controls.selection import Selection
 from ipsens_widgets.widgets.state.descriptions import subject
-from ipsens_widgets.widgets.views.chart import Chart, colour, hold_logarithms, place, set_range, trace
+from ipsens_widgets.widgets.views.chart import Chart, colour, label_as_powers_of_ten, place, set_range, trace
 from ipsens_widgets.widgets.views.view import View
 from ipsens_widgets.words.dashboard import NO_STRAIGHT_LINE
 from ipsens_widgets.words.numbers import CHART_DIGITS, number
@@ -27,8 +27,8 @@ class ConvergenceView(View):
 
     def build(self, *, alone: bool) -> list[w.Widget]:
         chart = self._chart = Chart("Convergence of the one-step bound", 340)
-        hold_logarithms(chart.x_axis)
-        hold_logarithms(chart.y_axis)
+        label_as_powers_of_ten(chart.x_axis)
+        label_as_powers_of_ten(chart.y_axis)
         self._between = chart.area("symmetric", 0.08)
         self.lines = {
             "floor": chart.lines("muted", 2, line_style="dash_dotted"),
@@ -62,7 +62,8 @@ class ConvergenceView(View):
         if state.iterate is not None and state.answer is not None and len(path):
             now = (state.iterate.mu, state.answer.get("interior", math.nan))
         with np.errstate(divide="ignore", invalid="ignore"):
-            logs, here = np.log10(path[["mu", *_SERIES]].astype(float)), np.log10(now)
+            logs = np.log10(path[["mu", *_SERIES]].astype(float))
+            now_x, now_y = np.log10(now).tolist()
         logs = logs[np.isfinite(logs["mu"])]
         series = {name: logs.loc[np.isfinite(logs[name]), ["mu", name]] for name in _SERIES}
         points = {name: [(x, y) for x, y in table.to_numpy()] for name, table in series.items()}
@@ -71,16 +72,20 @@ class ConvergenceView(View):
         both = points["symmetric"] and points["floor"]
         trace(self._between, [points["symmetric"] + points["floor"][::-1]] if both else [])
         place(self.points, points["interior"])
-        place(self.now, [here.tolist()])
+        place(self.now, [(now_x, now_y)])
         self._tolerances = path.loc[series["interior"].index, "tolerance"].tolist()
-        xs = [x for x in (*logs["mu"], here[0]) if math.isfinite(x)] or [-8.0, 0.0]
-        ys = [y for y in (*(y for line in points.values() for _, y in line), here[1]) if math.isfinite(y)] or [0.0]
+        self._draw_axes([*logs["mu"], now_x], [*logs[list(_SERIES)].to_numpy().ravel(), now_y])
+        self._note.value = tag("span", NO_STRAIGHT_LINE if state.curved else _reading(path, "cost" in state.direction))
+
+    def _draw_axes(self, xs: list[float], ys: list[float]) -> None:
+        """To hold these logarithms, or those of them that are finite."""
+        xs = list(filter(math.isfinite, xs)) or [-8.0, 0.0]
+        ys = list(filter(math.isfinite, ys)) or [0.0]
         left, right = max(xs) + 0.5, min(xs) - 0.5
         low, high = math.floor(min(ys) - 0.05), math.ceil(max(ys) + 0.05)
         set_range(self._chart.x_axis, left, right, "µ, smaller and nearer the optimum →")
         set_range(self._chart.y_axis, low, high)
-        place(self._title, [(left, high, f"Largest change in {subject(state).name}, either way")], "text")
-        self._note.value = tag("span", NO_STRAIGHT_LINE if state.curved else _reading(path, "cost" in state.direction))
+        place(self._title, [(left, high, f"Largest change in {subject(self.state).name}, either way")], "text")
 
 
 def _reading(path: pd.DataFrame, costs: bool) -> str:

@@ -24,9 +24,9 @@ class FollowedVariables:
         self._named: list[str] = []
         self._moving: list[str] = []
         self._reset = button("Those that move most", lambda: self._name([]), "small")
-        picker = ParameterBox(state, "Add or remove a variable", self._toggle, self._suggest, "followed")
-        picker.text = "Choose a variable"
-        self.box = row(picker, self._reset)
+        name = ParameterBox(state, "Add or remove a variable", self._toggle, self._suggest, "followed")
+        name.text = "Choose a variable"
+        self.box = row(name, self._reset)
 
     def among(self, plans: Plans) -> dict[str, pd.Series]:
         """Each followed variable's values by t."""
@@ -48,11 +48,13 @@ class FollowedVariables:
         ]
 
     def _note(self, name: str) -> str:
-        return "take away" if name in self._named else "moves" if name in self._moving else ""
+        if name in self._named:
+            return "take away"
+        return "moves" if name in self._moving else ""
 
     def _toggle(self, picked: Suggestion) -> None:
         if picked.parameter is not None:
-            name = picked.parameter[1]
+            _, name = picked.parameter
             others = [each for each in self._named if each != name]
             self._name(others if name in self._named else [*others, name][-len(COLOURS) :])
 

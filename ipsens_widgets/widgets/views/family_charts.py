@@ -4,11 +4,10 @@ import math
 from collections.abc import Callable, Iterable
 from typing import Any
 
-import bqplot as bq
 import numpy as np
 import pandas as pd
 
-from ipsens_widgets.widgets.views.chart import Chart, Point, box, colour, place, put, set_range, trace
+from ipsens_widgets.widgets.views.chart import Chart, Point, colour, place, put, rectangle, set_range, trace, unit_scale
 from ipsens_widgets.widgets.views.family_grid import CLOSE_UP, Grid
 from ipsens_widgets.words.family import SlopeNames
 from ipsens_widgets.words.marks import differ
@@ -19,6 +18,7 @@ from ipsens_widgets.words.spelling import shortened, visible
 _LABEL_CHARACTERS, _CELL_CHARACTERS = 100, 125
 _MOST_TARGETS = 1500
 _SHADES, _FEW = 6, 8
+_HALF_HEIGHT = 0.47  # of a cell, in rows
 
 
 class _FamilyChart:
@@ -27,7 +27,7 @@ class _FamilyChart:
     def __init__(self, chart: Chart, select: Callable[[str], None], style_class: str) -> None:
         self._chart, self._names = chart, list[str]()
         chart.x_axis.visible = False
-        height = {"y": bq.LinearScale(min=0, max=1, allow_padding=False)}
+        height = {"y": unit_scale()}
         self.ticks = chart.labels("muted", "middle", scales=height, y_offset=12)
         self._dimension = chart.labels("ink", "middle", 12, scales=height, y_offset=32)
         self._targets = chart.dots("clear", 400, marker="square", stroke_width=0)
@@ -38,18 +38,20 @@ class _FamilyChart:
         if index < len(self._names):
             select(self._names[index])
 
-    def _offer(self, targets: Iterable[tuple[str, float, float]]) -> None:
-        kept = [target for target in targets if math.isfinite(target[2])]
+    def _set_targets(self, targets: Iterable[tuple[str, float, float]]) -> None:
+        """Let a click at (x, y) select the member of that name."""
+        kept = [(name, x, y) for name, x, y in targets if math.isfinite(y)]
         kept = kept if len(kept) <= _MOST_TARGETS else []
-        self._names = [name for name, *_ in kept]
-        place(self._targets, [point for _, *point in kept])
+        self._names = [name for name, _, _ in kept]
+        place(self._targets, [(x, y) for _, x, y in kept])
 
-    def _label(self, grid: Grid) -> None:
+    def _draw_labels(self, grid: Grid) -> None:
         """As many labels as fit. A few long ones are shortened rather than left out."""
         count = len(grid.columns)
         length = max(_LABEL_CHARACTERS // count - 1, 12) if count <= _FEW else 16
         longest = min(max(len(label) for label in grid.columns), length)
-        every = range(0, count, math.ceil(count * (longest + 1) / _LABEL_CHARACTERS) if count > _FEW else 1)
+        step = math.ceil(count * (longest + 1) / _LABEL_CHARACTERS) if count > _FEW else 1
+        every = range(0, count, step)
         labels = shortened([grid.columns[x] for x in every], length)
         put(self._chart.x, min=-0.5, max=count - 0.5)
         place(self.ticks, [(x, 0, label) for x, label in zip(every, labels, strict=True)], "text")
@@ -93,14 +95,14 @@ class BandChart(_FamilyChart):
         pad = 0.06 * (high - low) or 1.0
         bottom, top = self._reach = low - pad, high + pad
         set_range(self._chart.y_axis, bottom, top)
-        self._label(grid)
+        self._draw_labels(grid)
         half = _half_width(x)
         finite: list[list[Point]] = []
         endless: list[list[Point]] = []
         for k in np.flatnonzero(differ(fall, rise)):
             ends = np.clip([fall[k], rise[k]], bottom, top)
             is_finite = math.isfinite(rise[k]) and math.isfinite(fall[k])
-            (finite if is_finite else endless).append(box(x[k] - half, x[k] + half, *ends))
+            (finite if is_finite else endless).append(rectangle(x[k] - half, x[k] + half, *ends))
         trace(self.band, finite)
         trace(self.endless, endless)
         trace(self.fall, _steps(x, fall))
@@ -108,21 +110,27 @@ class BandChart(_FamilyChart):
         has_dots = len(lines) <= CLOSE_UP
         place(self.solver, zip(x, solver, strict=True) if has_dots else [])
         trace(self._solver_steps, [] if has_dots else _steps(x, solver))
-        self._offer(zip(lines.index, x, solver, strict=True))
-        legend = [("true-line", called.rise), ("thin true-line", called.fall)] if finite or endless else []
-        legend = legend or [("true-line", called.true)]
-        legend += [("band", called.band)] * bool(finite) + [("endless", called.endless)] * bool(endless)
+        self._set_targets(zip(lines.index, x, solver, strict=True))
+        legend = [("true-line", called.true)]
+        if finite or endless:
+            legend = [("true-line", called.rise), ("thin true-line", called.fall)]
+        if finite:
+            legend.append(("band", called.band))
+        if endless:
+            legend.append(("endless", called.endless))
         self._chart.set_legend(*legend, ("solver-dot" if has_dots else "thin basis", called.solver))
         self._chart.set_title(title)
 
     def highlight(self, member: Any) -> None:
-        trace(self._selection, [] if member is None else [box(member["x"] - 0.5, member["x"] + 0.5, *self._reach)])
+        trace(
+            self._selection, [] if member is None else [rectangle(member["x"] - 0.5, member["x"] + 0.5, *self._reach)]
+        )
 
 
 def _shades(values: np.ndarray) -> tuple[np.ndarray, list[tuple[str, str]]]:
     """Each value's shade, and the legend. Shades share out the different values equally, despite outliers."""
     rounded = np.array([float(f"{value:.{CHART_DIGITS}g}") for value in values])
-    shades = np.where(np.isnan(values), "", np.where(np.isinf(values), "no-price", "zero")).astype(object)
+    shades = np.select([np.isnan(values), np.isinf(values)], ["", "no-price"], "zero").astype(object)
     finite = rounded[np.isfinite(rounded)]
     most = _SHADES // 2 if (finite < 0).any() and (finite > 0).any() else _SHADES
     found = [(0.0, "zero", "0")] if (finite == 0).any() else []
@@ -130,7 +138,8 @@ def _shades(values: np.ndarray) -> tuple[np.ndarray, list[tuple[str, str]]]:
         sizes = np.unique(sign * finite[sign * finite > 0])
         groups = np.array_split(sizes, min(most, len(sizes))) if len(sizes) else []
         for rank, group in enumerate(groups, 1):
-            shade, (least, greatest) = f"{hue}-{rank * _SHADES // len(groups)}", sorted(sign * group[[0, -1]])
+            shade = f"{hue}-{rank * _SHADES // len(groups)}"
+            least, greatest = sorted(sign * group[[0, -1]])
             shades[(least <= rounded) & (rounded <= greatest)] = shade
             found.append((least, shade, between(least, greatest) if least < greatest else number(least)))
     return shades, [(f"bar {shade}", text) for _, shade, text in sorted(found)]
@@ -156,31 +165,38 @@ class HeatMap(_FamilyChart):
         names = shortened(grid.rows, 24)
         chart.resize(count * min(380 // count, 44) + 48, left=max(20 + 7 * max(map(len, names)), 60))
         put(chart.y, min=count - 0.5, max=-0.5)
-        self._label(grid)
+        self._draw_labels(grid)
         place(self.names, [(-0.5, row, name) for row, name in enumerate(names)], "text")
         shades, legend = _shades(values)
         # A gap of a pixel or two between cells, where they are wide enough for it.
-        half = 0.5 - min(len(grid.columns) / 1200, 0.03) * (len(grid.columns) <= 100)
+        gap = min(len(grid.columns) / 1200, 0.03) if len(grid.columns) <= 100 else 0.0
+        half = 0.5 - gap
         for shade, mark in self.cells.items():
-            trace(
-                mark, [box(x[k] - half, x[k] + half, y[k] - 0.47, y[k] + 0.47) for k in np.flatnonzero(shades == shade)]
-            )
+            trace(mark, [_cell(x[k], y[k], half) for k in np.flatnonzero(shades == shade)])
         width = min(len(grid.columns) / 120, 0.9)
         split = np.flatnonzero(lines["has_two"])
-        corners = zip(x[split] + half, y[split] - 0.47, strict=True)
+        corners = zip(x[split] + half, y[split] - _HALF_HEIGHT, strict=True)
         trace(self.corners, [[(at - width, top), (at, top), (at, top + 0.25)] for at, top in corners])
         texts = [_figure(value) for value in values] if 2 * len(grid.columns) <= _CELL_CHARACTERS else []
         fits = texts and len(grid.columns) * (max(map(len, texts)) + 1) <= _CELL_CHARACTERS
         place(self.figures, zip(x, y, texts, strict=True) if fits else [], "text")
-        self._offer(zip(lines.index, x, y, strict=True))
-        legend += [("bar no-price", called.endless)] * bool(np.isinf(values).any())
-        chart.set_legend(*legend, *[("corner", called.band)] * bool(len(split)))
+        self._set_targets(zip(lines.index, x, y, strict=True))
+        if np.isinf(values).any():
+            legend.append(("bar no-price", called.endless))
+        if len(split):
+            legend.append(("corner", called.band))
+        chart.set_legend(*legend)
         chart.set_title(title)
 
     def highlight(self, member: Any) -> None:
-        cells = [] if member is None else [(member["x"], member["y"])]
-        trace(self._selection, [box(x - 0.5, x + 0.5, y - 0.47, y + 0.47) for x, y in cells])
+        trace(self._selection, [] if member is None else [_cell(member["x"], member["y"], 0.5)])
+
+
+def _cell(x: float, y: float, half_width: float) -> list[Point]:
+    return rectangle(x - half_width, x + half_width, y - _HALF_HEIGHT, y + _HALF_HEIGHT)
 
 
 def _figure(value: float) -> str:
-    return number(value, 3) if math.isfinite(value) else "" if math.isnan(value) else "–"
+    if math.isnan(value):
+        return ""
+    return "–" if math.isinf(value) else number(value, 3)

@@ -20,6 +20,10 @@ class Families(NamedTuple):
     table: pd.DataFrame
     pattern_of: dict[str, str]
 
+    @property
+    def patterns(self) -> list[str]:
+        return self.table["pattern"].tolist()
+
 
 class Grid(NamedTuple):
     """``places`` has each member's ``x`` in ``columns`` and ``y`` in ``rows``, which are labels, in reading order."""
@@ -29,10 +33,6 @@ class Grid(NamedTuple):
     columns: list[str]
     rows: list[str]
     places: pd.DataFrame
-
-    @property
-    def down(self) -> str:
-        return ", ".join(name for k, name in enumerate(self.dimensions) if k != self.across)
 
     def row_pages(self) -> list[range]:
         return _pages(len(self.rows), _MOST_ROWS)
@@ -45,9 +45,12 @@ class Grid(NamedTuple):
 
     def part(self, rows: range, columns: range) -> "Grid":
         x, y = self.places["x"] - columns.start, self.places["y"] - rows.start
-        places = pd.DataFrame({"x": x, "y": y})[x.between(0, len(columns) - 1) & y.between(0, len(rows) - 1)]
-        labels = self.columns[columns.start : columns.stop], self.rows[rows.start : rows.stop]
-        return Grid(self.dimensions, self.across, *labels, places)
+        inside = x.between(0, len(columns) - 1) & y.between(0, len(rows) - 1)
+        return self._replace(
+            columns=self.columns[columns.start : columns.stop],
+            rows=self.rows[rows.start : rows.stop],
+            places=pd.DataFrame({"x": x, "y": y})[inside],
+        )
 
 
 def families_of(analysis: Analysis) -> dict[str, Families]:
@@ -85,11 +88,11 @@ def _ordered(index: pd.Index) -> _Level:
     """Numbers and times ascend. Anything else keeps the model's order."""
     has_order = index.inferred_type in ("integer", "floating", "mixed-integer-float", "datetime64", "datetime", "date")
     codes, values = pd.factorize(index, sort=has_order, use_na_sentinel=False)
-    if isinstance(values, pd.DatetimeIndex) and not values.second.any() and (values != values.normalize()).any():
-        return _Level(codes, values.strftime("%Y-%m-%d %H:%M").tolist())
-    return _Level(
-        codes, values.astype(str).tolist() if isinstance(values, pd.DatetimeIndex) else list(map(str, values))
-    )
+    if not isinstance(values, pd.DatetimeIndex):
+        return _Level(codes, [str(value) for value in values])
+    in_minutes = not values.second.any() and (values != values.normalize()).any()
+    labels = values.strftime("%Y-%m-%d %H:%M") if in_minutes else values.astype(str)
+    return _Level(codes, labels.tolist())
 
 
 def _pages(count: int, size: int) -> list[range]:

@@ -11,7 +11,7 @@ import pandas as pd
 from ipsens_widgets.analysis import Analysis
 from ipsens_widgets.analysis.candidates import Candidates, candidates
 from ipsens_widgets.analysis.decisions import worth_loosening
-from ipsens_widgets.widgets.controls.elements import button, make, row, show, tag
+from ipsens_widgets.widgets.controls.elements import button, index_of, make, row, show, tag
 from ipsens_widgets.widgets.state.questions import Question
 from ipsens_widgets.widgets.views.bars import Bar, BarChart, Row
 from ipsens_widgets.widgets.views.instalments import Instalments, Work
@@ -41,7 +41,9 @@ class ImpactView(View):
         self._grouped: bool | None = None
         self._things: list[tuple[str, str]] = []
         has_inputs = "input" in self.state.analysis.kinds
-        sources = [("Inputs", True)] * has_inputs + [("Limits and costs", False)]
+        sources = [("Limits and costs", False)]
+        if has_inputs:
+            sources.insert(0, ("Inputs", True))
         self._source = make(w.Dropdown, "impact-source unlabelled", options=sources, description="What to compare")
         self._families = make(w.Checkbox, "by-family", description="By family", indent=False)
         percents = [(f"±{percent}%", percent) for percent in _PERCENTS]
@@ -73,9 +75,9 @@ class ImpactView(View):
             table_of = partial(_impact_of, state.analysis, percent, things)
             work = Work("Finding what matters", (inputs, found.grouped, percent), len(things), _BATCH, table_of)
         limits = Question("Ranking the limits", partial(worth_loosening, state.analysis, count), count)
-        first, *later = [*self._instalments.questions(work).items(), ("limits", limits)]
-        # Each chart has something to show before either is complete.
-        return dict([("candidates", listing), first, ("limits", limits), *later])
+        instalments = list(self._instalments.questions(work).items())
+        # In this order, each chart has something to show before either is complete.
+        return dict([("candidates", listing), *instalments[:1], ("limits", limits), *instalments[1:]])
 
     def draw(self) -> None:
         self._draw_tornado(self.answers["candidates"])
@@ -95,14 +97,15 @@ class ImpactView(View):
     def _try_limit(self, index: int) -> None:
         limit = self.answers["limits"].iloc[index]
         kind, name = limit.name
-        self.choose(direction={kind: {name: 1.0}}, percent=None, t=_loosened(limit))
+        self.select(kind, name, t=_loosened(limit))
 
     def _draw_tornado(self, found: Candidates | None) -> None:
         latest, percent, maximize = self._instalments.latest, self._percent.value, self.state.model.maximize
         legend = ("bar fall", f"if it falls {percent}%"), ("bar rise", f"if it rises {percent}%")
         self.tornado.describe("What matters most", *legend)
         show(self._more, self._instalments.paused)
-        rows, note, message, self._things = [], "", WAITING, []
+        self._things, rows = [], []
+        note, message = "", WAITING
         if found is not None:
             self._families.value = found.grouped
             show(self._families, found.has_families)
@@ -117,7 +120,7 @@ class ImpactView(View):
             note = words.tried(latest.table, len(found.members))
             message = f"No change of {percent}% that was tried moves the objective."
         self.tornado.draw(rows, headings=[words.better_and_worse(maximize)], message=message)
-        self.tornado.highlight(next((y for y, each in enumerate(self._things) if each == self.state.percent), None))
+        self.tornado.highlight(index_of(self.state.percent, self._things))
         self._tried.value = tag("span", note)
 
     def _bar(self, change: float, colour: str) -> Bar:
@@ -139,8 +142,7 @@ class ImpactView(View):
         ]
         message = f"No limit {verb} anything if loosened alone."
         self.limits.draw(rows, headings=[f"{verb} per unit", "move", "by up to"], message=message)
-        selected = state.kind, state.selected
-        self.limits.highlight(next((y for y, each in enumerate(limits.index) if each == selected), None))
+        self.limits.highlight(index_of((state.kind, state.selected), limits.index))
         self._advice.value = tag("span", words.PER_UNIT if len(rows) > 1 else "")
 
 

@@ -11,7 +11,7 @@ from ipsens_widgets.widgets.state.questions import Question
 from ipsens_widgets.widgets.state.state import State
 
 _FIRST_SECONDS = 1.0  # each instalment takes twice as long as the last
-_UNASKED = 3
+_UNASKED = 3  # instalments before a pause
 
 
 class Work(NamedTuple):
@@ -43,7 +43,8 @@ class Instalments:
 
     def questions(self, work: Work | None) -> dict[str, Question]:
         questions = {}
-        self.latest, self.paused, self._depends_on = None, False, work and work.depends_on
+        self.latest, self.paused = None, False
+        self._depends_on = work and work.depends_on
         if work is None or not work.total:
             return {}
         for count in range(self._allowed.get(work.depends_on, _UNASKED)):
@@ -69,5 +70,6 @@ def _continued(work: Work, earlier: Instalment | None, seconds: float) -> Instal
         start = time.monotonic()
         tables.append(work.table_of(slice(done, done + size)))
         done, now = min(done + size, work.total), time.monotonic()
-        size = min(2 * size, work.batch, int(size * (deadline - now) / max(now - start, 1e-6)))
+        items_per_second = size / max(now - start, 1e-6)
+        size = min(2 * size, work.batch, int(items_per_second * (deadline - now)))
     return Instalment(pd.concat(tables), done)

@@ -6,12 +6,13 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import bqplot as bq
-import numpy as np
 
+from ipsens_widgets.widgets.controls.elements import index_of
 from ipsens_widgets.widgets.state.descriptions import present_value
 from ipsens_widgets.widgets.state.direction import Name
 from ipsens_widgets.widgets.state.state import State
 from ipsens_widgets.widgets.views.chart import Chart, colour, place, put, trace
+from ipsens_widgets.widgets.views.chart_rows import ChartRows
 from ipsens_widgets.words.dashboard import WAITING, solver_slope, true_slopes
 from ipsens_widgets.words.labels import KINDS, slope_word
 from ipsens_widgets.words.notices import ABOUT_ZERO, is_about_zero
@@ -59,12 +60,17 @@ class Row(NamedTuple):
 
 def interval(method: str, answers: Mapping[Any, Any]) -> Interval:
     """A method's interval, from a row of `State.rows` or from `State.answer`."""
-    single = method in ("interior", "symmetric")
-    lo, hi = (answers.get(method if single else f"{method}_{end}", math.nan) for end in ("lo", "hi"))
-    known = answers.get(f"{method}_known", (method if single else f"{method}_lo") in answers)
+    if method in ("interior", "symmetric"):
+        column = method
+        hi = answers.get(method, math.nan)
+        lo = -hi
+    else:
+        column = f"{method}_lo"
+        lo, hi = answers.get(column, math.nan), answers.get(f"{method}_hi", math.nan)
+    known = answers.get(f"{method}_known", column in answers)
     no_range = method == "partition" and known and not hi > lo
     reach = (answers["linear_lo"], answers["linear_hi"]) if no_range else (0.0, 0.0)
-    return Interval(method, -lo if single else lo, hi, bool(known), reach)
+    return Interval(method, lo, hi, bool(known), reach)
 
 
 def _sizes(rows: list[Row], lanes: tuple[str, ...] | None = None) -> list[float]:
@@ -74,8 +80,7 @@ def _sizes(rows: list[Row], lanes: tuple[str, ...] | None = None) -> list[float]
 
 def _own_scale(row: Row) -> Callable[[float], float]:
     """Linear up to the row's widest range. The bounds, which move with the tolerance, do not set the scale."""
-    unit = max(_sizes([row], ("partition",)) or _sizes([row], ("basis", "first")) or [abs(row.line["value"]) or 1.0])
-    unit = max([unit, *_sizes([row], ("basis", "first"))])
+    unit = max(_sizes([row], ("partition", "basis", "first")), default=abs(row.line["value"]) or 1.0)
     return lambda size: _FULL * size / unit if size <= unit else _FURTHEST - (_FURTHEST - _FULL) * unit / size
 
 
@@ -83,7 +88,8 @@ def _shared_scale(rows: list[Row]) -> tuple[Callable[[float], float], dict[float
     """Logarithmic away from 0 on both sides, with its ticks."""
     sizes = _sizes(rows) or [1.0]
     top = math.ceil(math.log10(max(sizes)))
-    bottom = min(max(math.floor(math.log10(min(sizes))), top - 16), top - 2) - 1
+    decades = top - math.floor(math.log10(min(sizes)))
+    bottom = top - min(max(decades, 2), 16) - 1
 
     def scale(size: float) -> float:
         return _FURTHEST * max(math.log10(size) - bottom, 0) / (top - bottom) if size else 0.0
@@ -93,7 +99,7 @@ def _shared_scale(rows: list[Row]) -> tuple[Callable[[float], float], dict[float
 
 
 class IntervalChart:
-    """Clicking a row selects its parameter in ``state``."""
+    """``select(name)`` is called for a click in a row."""
 
     def __init__(self, state: State, lanes: tuple[str, ...], select: Callable[[Name], None]) -> None:
         self._state = state
@@ -123,9 +129,7 @@ class IntervalChart:
         ]
         self.remarks = chart.labels("ink", "start", 12, x_offset=_REMARK_COLUMN)
         self.cursor = chart.lines("ink", 2)
-        # Invisible but for the selected one, and on top, so that a click anywhere in a row finds it.
-        self._targets = chart.lines("clear", apply_clip=False)
-        self._targets.on_element_click(lambda _, event: self._click(event["data"]["index"], select))
+        self._chart_rows = ChartRows(chart, _BEYOND, lambda index: select(self._rows[index].name))
         self.box = chart.finish(legend_below=True)
         self.figure = chart.figure
 
@@ -134,15 +138,13 @@ class IntervalChart:
         self._chart.set_title(title)
         self._lanes = lanes
 
-    def _click(self, index: int, select: Callable[[Name], None]) -> None:
-        if index < len(self._rows):
-            select(self._rows[index].name)
-
     def draw(self, rows: list[Row], lane_count: int) -> None:
-        state, marks = self._state, defaultdict[str, list[Any]](list)
+        state = self._state
+        marks = defaultdict[str, list[Any]](list)  # the points or paths of each mark
         self._rows = rows
         pixels = max(lane_count, 3) * _LANE_PIXELS + _GAP_PIXELS
         self._fit(pixels)
+        self._chart_rows.lay_out(len(rows), pixels)
         ticks = {-_FULL: "← decrease", _FULL: "increase →"}
         if state.scale == "log":
             scale, ticks = _shared_scale(rows)
@@ -152,13 +154,19 @@ class IntervalChart:
             self._scales = [_own_scale(row) for row in rows]
         for index, row in enumerate(rows):
             for lane, bar in enumerate(row.intervals):
-                self._lay_out(marks, index, index + (lane - (lane_count - 1) / 2) * _LANE_PIXELS / pixels, bar)
-        marks["grid"] += [[(-_BEYOND, edge - 0.5), (_BEYOND, edge - 0.5)] for edge in range(len(rows) + 1)]
-        trace(self._grid, [*marks["grid"], [(0, -0.5), (0, len(rows) - 0.5)]])
+                lanes_from_middle = lane - (lane_count - 1) / 2
+                self._lay_out(marks, index, index + lanes_from_middle * _LANE_PIXELS / pixels, bar)
+        zero_line = [(0, -0.5), (0, len(rows) - 0.5)]
+        trace(self._grid, [*marks["grid"], *self._chart_rows.rules(), zero_line])
         heading = {0.0: "now"} | ticks if rows else {0.0: self._why_empty()}
         place(self._heading, [(x, -0.5, text) for x, text in heading.items()], "text")
         signs = [(swatch, text.format(slope_word(state.kind))) for key, (swatch, text) in _SIGNS.items() if marks[key]]
         self._chart.set_legend(*self._lanes, *signs)
+        self._draw_intervals(marks)
+        self._draw_names(rows)
+        self._draw_prices(rows)
+
+    def _draw_intervals(self, marks: dict[str, list[Any]]) -> None:
         trace(self.reach, marks["reach"])
         for name, mark in self.bars.items():
             trace(mark, marks[name])
@@ -168,10 +176,6 @@ class IntervalChart:
         place(self.zeros, marks["zeros"], "colors")
         place(self.left, marks["left"], "colors", "text")
         place(self.right, marks["right"], "colors", "text")
-        self._draw_names(rows)
-        self._draw_prices(rows)
-        heights = np.repeat(np.arange(len(rows), dtype=float), 2).reshape(-1, 2).squeeze()
-        put(self._targets, x=np.array([-_BEYOND, _BEYOND]), y=heights if rows else np.array([]), stroke_width=pixels)
 
     def _draw_names(self, rows: list[Row]) -> None:
         state, names = self._state, [row.name for row in rows]
@@ -213,11 +217,10 @@ class IntervalChart:
 
     def mark_selection(self) -> None:
         """Highlight the selected row, and show t in it."""
-        state, names = self._state, [row.name for row in self._rows]
-        colours = [colour("selection" if name == state.selected else "clear") for name in names]
-        put(self._targets, colors=colours or [colour("clear")])
-        if state.t and state.selected in names:
-            index = names.index(state.selected)
+        state = self._state
+        index = index_of(state.selected, (row.name for row in self._rows))
+        self._chart_rows.highlight(index)
+        if state.t and index is not None:
             x = self._position(index, state.t)
             trace(self.cursor, [[(x, index - 0.5), (x, index + 0.5)]])
         else:

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from ipsens_widgets.widgets.controls.elements import tag
+from ipsens_widgets.widgets.state.descriptions import has_other_plans
 from ipsens_widgets.widgets.state.state import State
 from ipsens_widgets.words.numbers import moved, number, signed
 from ipsens_widgets.words.plan import OTHER_PLANS
@@ -35,8 +36,8 @@ def _movers(title: str, answer: Any, remark: str, *, exists: bool) -> str:
 def movers_html(state: State) -> str:
     if not state.t:
         return tag("p", "Move t to see which variables move most.", "muted")
-    several = state.unique is not None and not state.unique.solution and state.probe is not None
-    caveat = OTHER_PLANS if several and len(state.probe.movers) else ""
+    some_move = state.probe is not None and len(state.probe.movers)
+    caveat = OTHER_PLANS if some_move and has_other_plans(state) else ""
     solved = state.probe is not None and state.probe.status == "optimal"
     moves = _movers("Largest moves, by solving again", state.probe, caveat, exists=solved)
     if "interior" not in state.methods or state.curved:

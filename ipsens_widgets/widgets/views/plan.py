@@ -15,7 +15,7 @@ from ipsens_widgets.analysis.plan import Rest, marginal_units, plan_table, rest_
 from ipsens_widgets.widgets.controls.elements import make, row
 from ipsens_widgets.widgets.controls.html_table import Cell, Column
 from ipsens_widgets.widgets.controls.selection import Selection
-from ipsens_widgets.widgets.state.descriptions import short_selection
+from ipsens_widgets.widgets.state.descriptions import has_other_plans, short_selection
 from ipsens_widgets.widgets.state.direction import Direction
 from ipsens_widgets.widgets.state.questions import Question
 from ipsens_widgets.widgets.views.bars import Bar, BarChart, Row
@@ -56,7 +56,7 @@ def _plan_of(analysis: Analysis) -> _Plan:
     if len(variables) > _READ_IN_MODEL_ORDER:
         variables = variables.iloc[np.lexsort((-variables["value"].abs(), -variables["contribution"].abs()))]
     if len(rows) > _READ_IN_MODEL_ORDER:
-        # An equality always binds, so the limits that do are the news.
+        # The inequalities that bind come first, as an equality always does.
         is_equality = rows["lower"] == rows["upper"]
         rows = rows.iloc[np.lexsort((-analysis.rows["dual"].abs(), is_equality, ~rows["binds"]))]
     return _Plan(analysis, variables, rows)
@@ -86,7 +86,7 @@ class PlanView(View):
         self.main_lines.describe("The plan's main lines")
         self.marginal = BarChart(("fall", "rise"), row_pixels=_ROW_PIXELS, columns=(80,))
         self.variables = PlanTable(self, "Variables", "cost", self._select_variable)
-        self.constraints = PlanTable(self, "Constraints", "rhs", partial(self._select, "rhs"))
+        self.constraints = PlanTable(self, "Constraints", "rhs", partial(self.select, "rhs"))
         parts = {
             "main-lines": self.main_lines.box,
             "marginal": self.marginal.box,
@@ -106,7 +106,7 @@ class PlanView(View):
             asked["marginal"] = Question(
                 "Finding the marginal units", compute, (state.direction_key, state.basis_index)
             )
-        if state.unique is not None and not state.unique.solution:
+        if has_other_plans(state):
             names = tuple(self.variables.lines.index)
             ranges = partial(state.analysis.optimal_ranges, list(names))
             asked["others"] = Question("Ranging over the other optimal plans", ranges, names)
@@ -128,31 +128,25 @@ class PlanView(View):
         """The tables are only read off the solution, so they do not wait behind the work in the background."""
         if self._plan is None or self._plan.analysis is not self.state.current:
             self._plan = _plan_of(self.state.current)
-            self.variables.hold(self._plan.variables)
-            self.constraints.hold(self._plan.rows)
+            self.variables.set_frame(self._plan.variables)
+            self.constraints.set_frame(self._plan.rows)
         return self._plan
-
-    def _select(self, kind: str, name: str) -> None:
-        self.choose(direction={kind: {name: 1.0}}, percent=None)
 
     def _select_variable(self, name: str) -> None:
         """The limit that holds it back, or else its cost."""
         value, bound = self.variables.lines.loc[name, ["value", "bound"]]
-        self._select(bound if bound == "upper" or (bound == "lower" and value) else "cost", name)
+        held_back = bound == "upper" or (bound == "lower" and value != 0)
+        self.select(bound if held_back else "cost", name)
 
     def _selected(self, kinds: tuple[str, ...]) -> object:
         return self.state.selected if self.state.kind in kinds else None
 
     def _draw_main_lines(self, lines: pd.DataFrame, rest: Rest) -> None:
-        rows = [
-            Row(
-                name,
-                "",
-                [Bar(contribution, "partition", number(contribution, CHART_DIGITS))],
-                [number(value, CHART_DIGITS) + (f" (sum of {members:,})" if members > 1 else "")],
-            )
-            for name, value, contribution, members in lines[["value", "contribution", "members"]].itertuples()
-        ]
+        rows = []
+        for name, value, contribution, members in lines[["value", "contribution", "members"]].itertuples():
+            bar = Bar(contribution, "partition", number(contribution, CHART_DIGITS))
+            of_members = f" (sum of {members:,})" if members > 1 else ""
+            rows.append(Row(name, "", [bar], [number(value, CHART_DIGITS) + of_members]))
         if rows and (rest.others or rest.contribution):
             # A bar that would dwarf the main lines gives way to its figure.
             length = rest.contribution if abs(rest.contribution) <= lines["contribution"].abs().max() else math.nan
@@ -186,13 +180,16 @@ class PlanView(View):
             Column("In objective", key="contribution"),
         ]
         has_others = "others" in self.answers
+        if has_others:
+            columns.append(Column("Over all optima", style="apart"))
         rows: list[list[str | Cell]] = []
         for name, value, contribution, bound in self.variables.lines.itertuples():
             remark = Cell("" if bound == "lower" and value == 0 else words.BOUNDS[bound], "muted")
             cells = [Cell(number(value), "strong" if value else "muted"), remark, Cell(number(contribution))]
-            rows.append([_name(name), *cells, *([self._other_plans(name)] if has_others else [])])
+            if has_others:
+                cells.append(self._other_plans(name))
+            rows.append([_name(name), *cells])
         summary = f"Not zero: {np.count_nonzero(variables['value']):,} of {len(variables):,}."
-        columns += [Column("Over all optima", style="apart")] * has_others
         self.variables.draw(columns, rows, summary, self._selected(_VARIABLE_KINDS))
 
     def _other_plans(self, name: str) -> Cell:

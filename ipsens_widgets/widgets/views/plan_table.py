@@ -6,14 +6,14 @@ import ipywidgets as w
 import pandas as pd
 
 from ipsens_widgets.widgets.controls.component import Component
-from ipsens_widgets.widgets.controls.elements import button, make, row, show, tag
+from ipsens_widgets.widgets.controls.elements import button, index_of, make, row, show, tag
 from ipsens_widgets.widgets.controls.html_table import Cell, Column, HtmlTable
 
 _LENGTHS = (10, 30, 100, 300, 1000)
 
 
 class PlanTable:
-    """``frame`` is in the order to show first, and its names are those of the state's parameters of one ``kind``."""
+    """Its names are those of the state's parameters of one ``kind``. ``lines`` are the rows on show."""
 
     def __init__(self, owner: Component, title: str, kind: str, select: Callable[[str], None]) -> None:
         self._owner, self._title, self._kind = owner, title, kind
@@ -29,7 +29,8 @@ class PlanTable:
         self._more = button("More rows", self._show_more, "small")
         self.box = make(w.VBox, "plan-table", [row(self._heading, self._count, self._more, self._search), self.table])
 
-    def hold(self, frame: pd.DataFrame) -> None:
+    def set_frame(self, frame: pd.DataFrame) -> None:
+        """``frame`` is in the order to show first."""
         self._frame = frame
         self._arrange()
 
@@ -43,7 +44,7 @@ class PlanTable:
         show(self._search, len(self._frame) > _LENGTHS[0])
         with self.table.hold_sync():
             self.table.show(columns, rows, self._sort, self._descending)
-            self.table.selected = next((y for y, name in enumerate(self.lines.index) if name == selected), -1)
+            self.table.highlight(index_of(selected, self.lines.index))
 
     def _arrange(self) -> None:
         found, table = self._frame, self._owner.state.tables[self._kind]
@@ -59,7 +60,10 @@ class PlanTable:
             self._owner.refresh()
 
     def _sort_by(self, column: str) -> None:
-        self._descending = not self._descending if column == self._sort else column != "name"
+        if column == self._sort:
+            self._descending = not self._descending
+        else:
+            self._descending = column != "name"
         self._sort = column
         self._changed()
 

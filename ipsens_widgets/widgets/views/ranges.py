@@ -46,7 +46,8 @@ class RangesView(View):
             rows = [self._row(name, line) for name, line in state.rows.to_dict("index").items()]
             self.chart.draw(rows, len(state.methods))
             show(self._small_bounds, any(notices.is_about_zero(row.line) for row in rows))
-            self._note.value = tag("span", remarks := self._remarks(rows))
+            remarks = self._remarks(rows)
+            self._note.value = tag("span", remarks)
             show(self._note, remarks)
         self.chart.mark_selection()
 

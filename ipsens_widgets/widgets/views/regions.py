@@ -2,7 +2,7 @@
 
 import math
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import ipywidgets as w
 import numpy as np
@@ -20,14 +20,28 @@ from ipsens_widgets.words.labels import parameter
 from ipsens_widgets.words.numbers import number
 from ipsens_widgets.words.spelling import capital
 
-# Each method's wording and the width of its outline, in drawing order. The widths tell overlapping segments apart.
+
+class _Look(NamedTuple):
+    claim: str
+    line_style: str
+    width: int  # of a region that is drawn as a line, which tells overlapping ones apart
+
+
+# In drawing order.
 _REGIONS = {
-    "partition": ("the optimal partition holds", 7),
-    "basis": ("the solver's basis holds", 4),
-    "interior": ("one Newton step absorbs the change", 2),
+    "partition": _Look("the optimal partition holds", "solid", 7),
+    "basis": _Look("the solver's basis holds", "dashed", 4),
+    "interior": _Look("one Newton step absorbs the change", "dash_dotted", 2),
 }
+_TOO_SMALL = 0.01  # of the chart, to be seen
 # The chart stops just short of the box that cuts the regions, so that a cut does not look like an edge.
 _SHOWN = 0.99
+
+
+def _snapped(change: float, limit: float) -> float:
+    """A hundredth of the chart is as fine as a hand can aim, and gives weights that can be read."""
+    inside = max(-limit, min(change, limit))
+    return round(inside, 2 - math.ceil(math.log10(limit)))
 
 
 class RegionsView(View):
@@ -42,10 +56,11 @@ class RegionsView(View):
         chart = self._chart = Chart("Two parameters at once", 420, left=76)
         self._limit = (1.0, 1.0)
         self._cross = chart.lines("muted", 1)
-        styles = {"partition": "solid", "basis": "dashed", "interior": "dash_dotted"}
-        self.shapes = {method: chart.area(method, 0.16, line_style=styles[method]) for method in _REGIONS}
+        self.shapes = {
+            method: chart.area(method, 0.16, line_style=look.line_style) for method, look in _REGIONS.items()
+        }
         self.points = {
-            method: chart.dots(method, 60 * width, marker="diamond") for method, (_, width) in _REGIONS.items()
+            method: chart.dots(method, 60 * look.width, marker="diamond") for method, look in _REGIONS.items()
         }
         self._ray = chart.lines("ink", 2, line_style="dotted")
         self._title = chart.labels("ink", "start", 12, x_offset=-70, y_offset=-16)
@@ -75,11 +90,7 @@ class RegionsView(View):
     def _drag(self, point: dict[str, float], *, done: bool) -> None:
         if self.state.pair is None:
             return
-        # A hundredth of the chart is as fine as a hand can aim, and gives weights that can be read.
-        changes = [
-            round(max(-limit, min(point[axis], limit)), 2 - math.ceil(math.log10(limit)))
-            for axis, limit in zip("xy", self._limit, strict=True)
-        ]
+        changes = [_snapped(point[axis], limit) for axis, limit in zip("xy", self._limit, strict=True)]
         self._dragging = not done
         if t := max(map(abs, changes)):
             weights = [float(f"{change / t:.3g}") for change in changes]
@@ -107,27 +118,30 @@ class RegionsView(View):
         shown = [method for method in _REGIONS if method in state.methods]
         for method in _REGIONS:
             self._draw_region(method, regions[method].vertices.tolist() if method in shown and regions else [])
-        self._chart.set_legend(*((f"patch {method}", capital(_REGIONS[method][0])) for method in shown))
+        self._chart.set_legend(*((f"patch {method}", capital(_REGIONS[method].claim)) for method in shown))
         self._draw_handle()
         self._note.value = tag("span", self._describe({method: regions[method] for method in shown if regions}))
 
     def _draw_region(self, method: str, corners: list[Any]) -> None:
         # A region far smaller than the chart would vanish, so it is marked like a point.
-        tiny = bool(corners) and bool((np.ptp(corners, axis=0) < 0.01 * np.array(self._limit)).all())
-        flat = len(corners) == 2 or (len(corners) > 2 and _breadth(np.array(corners) / self._limit) < 0.01)
+        tiny = bool(corners) and self._is_tiny(np.ptp(corners, axis=0))
+        flat = len(corners) == 2 or (len(corners) > 2 and self._is_thin(corners))
         place(self.points[method], corners[:1] if tiny else [])
-        trace(self.shapes[method], [[*corners, corners[0]]] if len(corners) > 2 else [corners] * (len(corners) > 1))
-        put(self.shapes[method], stroke_width=_REGIONS[method][1] if flat else 2)
+        outline = [*corners, corners[0]] if len(corners) > 2 else corners
+        trace(self.shapes[method], [outline] if len(outline) > 1 else [])
+        put(self.shapes[method], stroke_width=_REGIONS[method].width if flat else 2)
 
     def _draw_handle(self) -> None:
         state = self.state
-        weights = {(kind, name): weight for kind, name, weight in terms(state.direction)}
+        weights = {term.parameter: term.weight for term in terms(state.direction)}
         in_plane = bool(weights) and set(weights) <= set(state.pair or ())
         x, y = (weights.get(chosen, 0.0) for chosen in state.pair) if in_plane else (0.0, 0.0)
-        far = 2 / max(abs(x) / self._limit[0], abs(y) / self._limit[1]) if in_plane else 0.0
+        across, up = self._limit
+        t_at_edge = 1 / max(abs(x) / across, abs(y) / up) if in_plane else 0.0
+        far = 2 * t_at_edge
         trace(self._ray, [[(-far * x, -far * y), (far * x, far * y)]] if in_plane else [])
         if not self._dragging:
-            t = max(-far / 2, min(state.t, far / 2))
+            t = max(-t_at_edge, min(state.t, t_at_edge))
             place(self.handle, [(t * x, t * y)] if state.pair else [])
 
     def _describe(self, regions: dict[str, Any]) -> str:
@@ -139,21 +153,25 @@ class RegionsView(View):
             return NO_STRAIGHT_LINE
         remarks = ["Drag the ring to change both parameters together."]
         for method, region in regions.items():
-            count, claim = len(region.vertices), _REGIONS[method][0]
+            count, claim = len(region.vertices), _REGIONS[method].claim
             size = np.abs(region.vertices).max(axis=0, initial=0)
             if count == 0:
                 remarks.append(f"Where {claim} could not be established.")
             elif count <= 2:
                 remarks.append(f"{capital(claim)} only {'at 0' if count == 1 else 'along a line'}.")
-            elif (size < 0.01 * np.array(self._limit)).all():
+            elif self._is_tiny(size):
                 remarks.append(f"{capital(claim)} only within {number(size.max(), 2)} of 0.")
-            elif _breadth(region.vertices / self._limit) < 0.01:
+            elif self._is_thin(region.vertices):
                 remarks.append(f"{capital(claim)} only in a thin sliver.")
         if any(region.clipped for region in regions.values()):
             remarks.append("A region that reaches the edge of the chart goes on beyond it.")
         return " ".join(remarks)
 
+    def _is_tiny(self, size: np.ndarray) -> bool:
+        """From a width and a height."""
+        return bool((size < _TOO_SMALL * np.array(self._limit)).all())
 
-def _breadth(corners: np.ndarray) -> float:
-    """How thick a shape looks, as a share of the chart."""
-    return float(np.linalg.svd(corners - corners.mean(axis=0), compute_uv=False)[-1])
+    def _is_thin(self, corners: Any) -> bool:
+        shares = np.array(corners) / self._limit
+        breadth = np.linalg.svd(shares - shares.mean(axis=0), compute_uv=False)[-1]
+        return bool(breadth < _TOO_SMALL)

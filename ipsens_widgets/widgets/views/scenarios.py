@@ -5,19 +5,20 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import ipywidgets as w
-import numpy as np
-import pandas as pd
 
 from ipsens_widgets.analysis.results import Outcome
 from ipsens_widgets.widgets.controls.elements import button, make, row, show, tag
 from ipsens_widgets.widgets.controls.html_table import Cell, Column, HtmlTable
 from ipsens_widgets.widgets.controls.selection import keep_present_change, selection_and_change
-from ipsens_widgets.widgets.state.descriptions import short_change
+from ipsens_widgets.widgets.state.descriptions import has_other_plans, short_change
 from ipsens_widgets.widgets.state.direction import Scenario, frozen
+from ipsens_widgets.widgets.state.moves import by_largest_move, has_moved
 from ipsens_widgets.widgets.state.questions import Question, resolving
-from ipsens_widgets.widgets.views.chart import Chart, box, place, put, trace
+from ipsens_widgets.widgets.views.chart import Chart, place, put, rectangle, trace
 from ipsens_widgets.widgets.views.view import View
+from ipsens_widgets.words.dashboard import WAITING
 from ipsens_widgets.words.numbers import Move, before_and_after, number
+from ipsens_widgets.words.plan import OTHER_PLANS
 from ipsens_widgets.words.spelling import counted, shortened, visible
 
 _MOST_VARIABLES = 100
@@ -79,7 +80,9 @@ class ScenariosView(View):
         show(self._comparison, state.scenarios)
         if state.scenarios:
             self._draw_chart()
-        self._note.value = tag("span", self._draw_table() if state.scenarios else _EMPTY)
+            self._draw_table()
+        else:
+            self._note.value = tag("span", _EMPTY)
 
     def _keep_present(self) -> None:
         count = len(self.state.scenarios)
@@ -108,16 +111,17 @@ class ScenariosView(View):
             show(line.box, index < len(scenarios))
         for line, scenario in zip(self._lines, scenarios, strict=False):
             change = short_change(scenario)
-            line.name.value, line.change.value = scenario.name, "" if change == scenario.name else tag("span", change)
+            line.name.value = scenario.name
+            line.change.value = "" if change == scenario.name else tag("span", change)
         self._list.children = [line.box for line in self._lines]
 
     def _draw_chart(self) -> None:
         state, chart, outcomes = self.state, self._chart, list(self.answers.values())
         changes = [math.nan if each is None else each.objective - state.objective for each in outcomes]
         known = [0.0, *filter(math.isfinite, changes)]
-        room = 0.25 * (max(known) - min(known) or 1.0)
-        left, names = min(known) - room, shortened(self.answers, 32)
-        put(chart.x, min=left, max=max(known) + room)
+        pad = 0.25 * (max(known) - min(known) or 1.0)
+        left, names = min(known) - pad, shortened(self.answers, 32)
+        put(chart.x, min=left, max=max(known) + pad)
         put(chart.y, min=len(names) - 0.5, max=-0.5)
         chart.resize(len(names) * _BAR_PIXELS + _MARGIN_PIXELS, left=24 + 8 * max(map(len, names)))
         bars: dict[str, list[Any]] = {"better": [], "worse": []}
@@ -125,7 +129,8 @@ class ScenariosView(View):
         for y, (outcome, change) in enumerate(zip(outcomes, changes, strict=True)):
             end = change if math.isfinite(change) else 0.0
             if end:
-                bars["better" if (end > 0) == state.model.maximize else "worse"].append(box(0, end, y - 0.3, y + 0.3))
+                is_better = (end > 0) == state.model.maximize
+                bars["better" if is_better else "worse"].append(rectangle(0, end, y - 0.3, y + 0.3))
             figures["left" if end < 0 else "right"].append((end, y, self._objective(outcome).change))
         for name, mark in self.bars.items():
             trace(mark, bars[name])
@@ -140,14 +145,14 @@ class ScenariosView(View):
         move = before_and_after(self.state.objective, self.state.objective if outcome is None else outcome.objective)
         if outcome is not None and outcome.status == "optimal":
             return move
-        words = "…" if outcome is None else outcome.status
+        words = WAITING if outcome is None else outcome.status
         return move._replace(after=words, change=words)
 
-    def _draw_table(self) -> str:
-        """Returns what should be said beneath it."""
+    def _draw_table(self) -> None:
         now = self.state.current.variables["value"]
         plans = [None if each is None else each.variables for each in self.answers.values()]
-        moving = _by_largest_move(now, [plan for plan in plans if plan is not None])
+        found = [plan for plan in plans if plan is not None]
+        moving = by_largest_move(now, found)
         columns = [Column("", style="text"), Column("Now")]
         objectives = [Cell("Objective", "strong"), Cell(number(self.state.objective), "strong")]
         for name, outcome in self.answers.items():
@@ -160,31 +165,19 @@ class ScenariosView(View):
             label = [Cell(visible(now.index[position])), Cell(number(now.iloc[position]))]
             rows.append([*label, *(cell for pair in cells for cell in pair)])
         self.table.show(columns, rows)
-        if all(plan is None for plan in plans):
-            return ""
-        text = f"The plans differ in {len(moving):,} of {counted(len(now), 'variable')}, largest move first."
-        text += f" The first {_MOST_VARIABLES} are shown." if len(moving) > _MOST_VARIABLES else ""
-        several = len(moving) and self.state.unique is not None and not self.state.unique.solution
-        return f"{text} With many optimal plans, some moves may not be needed." if several else text
+        self._note.value = tag("span", self._describe(len(moving), len(now)) if found else "")
 
-
-def _differs(before: Any, after: Any) -> Any:
-    return np.abs(after - before) > 1e-9 * (1 + np.abs(before))
-
-
-def _by_largest_move(now: pd.Series, plans: list[pd.Series]) -> np.ndarray:
-    """The positions of the variables that move in any plan."""
-    before, largest = now.to_numpy(), np.zeros(len(now))
-    for plan in plans:
-        after = plan.to_numpy()
-        largest = np.maximum(largest, np.where(_differs(before, after), np.abs(after - before), 0.0))
-    return np.argsort(-largest, kind="stable")[: np.count_nonzero(largest)]
+    def _describe(self, moving: int, total: int) -> str:
+        text = f"The plans differ in {moving:,} of {counted(total, 'variable')}, largest move first."
+        if moving > _MOST_VARIABLES:
+            text += f" The first {_MOST_VARIABLES} are shown."
+        return f"{text} {OTHER_PLANS}" if moving and has_other_plans(self.state) else text
 
 
 def _moved(before: float, after: float | None) -> tuple[Cell, Cell]:
     if after is None:
         return Cell(""), Cell("")
-    if not _differs(before, after):
+    if not has_moved(before, after):
         return Cell(number(before), "muted"), Cell("")
     move = before_and_after(before, after)
     return Cell(move.after), Cell(move.change)

@@ -6,6 +6,7 @@ from typing import Any
 
 import ipywidgets as w
 
+from ipsens_widgets.widgets.controls.elements import index_of
 from ipsens_widgets.widgets.controls.finder import Finder
 from ipsens_widgets.widgets.controls.html_table import Cell, Column, HtmlTable
 from ipsens_widgets.widgets.controls.pager import Pager
@@ -13,14 +14,12 @@ from ipsens_widgets.widgets.state.direction import as_text
 from ipsens_widgets.widgets.state.range_table import GROUP_OF, LIMITS
 from ipsens_widgets.widgets.state.state import State
 from ipsens_widgets.widgets.views.view import View
-from ipsens_widgets.words.dashboard import true_slopes
+from ipsens_widgets.words.dashboard import WAITING, true_slopes
 from ipsens_widgets.words.labels import headings
 from ipsens_widgets.words.marks import MARKS, mark
 from ipsens_widgets.words.notices import ABOUT_ZERO, about_zero, is_about_zero
 from ipsens_widgets.words.numbers import number
 from ipsens_widgets.words.spelling import visible
-
-_TEXT_COLUMNS = ("name", "verdict")
 
 
 def table_columns(state: State) -> list[Column]:
@@ -30,8 +29,8 @@ def table_columns(state: State) -> list[Column]:
         if key == "name":
             columns.append(Column(group, key=key, style="text"))
         elif key in state.frame:
-            style = "text" if key in _TEXT_COLUMNS else "apart" if group != columns[-1].group else ""
-            columns.append(Column(title, group, key, style))
+            style = "apart" if group != columns[-1].group else ""
+            columns.append(Column(title, group, key, "text" if key == "verdict" else style))
     return columns
 
 
@@ -43,7 +42,7 @@ def table_cell(state: State, column: str, name: Any, line: Mapping[Any, Any]) ->
         found = MARKS[mark(line, state.kind)]
         return Cell(found.label, "warns" if found.misleads else "muted", found.meaning)
     if column != "value" and not line[f"{GROUP_OF[column]}_known"]:
-        return Cell("…", "muted")
+        return Cell(WAITING, "muted")
     if math.isnan(line[column]) and line["verdict"] == "curved":
         return Cell("–", "muted", MARKS["curved"].meaning)
     if column in ("slope_left", "slope_right"):
@@ -75,7 +74,7 @@ class TableView(View):
                 rows = [[table_cell(state, each.key, name, line) for each in columns] for name, line in lines.items()]
                 self.table.show(columns, rows, state.sort, state.descending)
                 self._names = list(lines)
-            self.table.selected = self._names.index(state.selected) if state.selected in self._names else -1
+            self.table.highlight(index_of(state.selected, self._names))
 
     def _select(self, index: int) -> None:
         self.choose(selected=self._names[index])
