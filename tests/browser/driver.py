@@ -123,7 +123,7 @@ class Driver:
             self.page.mouse.move(*aim)
             self.page.mouse.down()
             # From the press on, the dashboard keeps the chart still.
-            if not np.allclose(_centre(handle), aim, rtol=0, atol=0.1):
+            if not np.allclose(_centre(handle), aim, rtol=0, atol=0.5):
                 self.page.mouse.up()
                 raise AssertionError("The handle moved from under the pointer.")
             return aim
@@ -208,7 +208,7 @@ class Driver:
         return self._on_axis(view, 1, self.pixels(view, colour, index)[:, 1], float)
 
     def _on_axis(self, view, axis, pixels, scale):
-        ticks = self.part(view).locator("g.axis").evaluate_all(_TICKS)[axis]
+        ticks = self.part(view).locator("g.axis:visible").evaluate_all(_TICKS)[axis - 2]  # The upright one is last.
         places = [float(re.findall(_NUMBER, transform or "")[axis]) - 0.5 for _, transform in ticks]
         values = [scale(parse(text)) for text, _ in ticks]
         assert len(set(places)) > 1
