@@ -13,7 +13,7 @@ from ipsens_widgets.core.form import ROUNDING, Direction, Directions, dot, typic
 from ipsens_widgets.core.partition.auxiliary import Box, Extreme, MovingProgram, dual_boxes, primal_boxes
 from ipsens_widgets.core.pivoting import walk
 from ipsens_widgets.core.pivoting.engine import Engine
-from ipsens_widgets.core.pivoting.records import Moves
+from ipsens_widgets.core.pivoting.records import Answers, Moves
 from ipsens_widgets.core.solver.factor import Unsettled
 from ipsens_widgets.core.solver.solve import Infeasible, Unbounded, solve
 from ipsens_widgets.core.solver.vertex import Vertex
@@ -96,9 +96,9 @@ class _PivotingWalk(Walk):
         self._solver: Walk | None = None
 
     def _next(self) -> Piece:
-        if self._taken == self._found.size:
+        if self._taken == self._found.end.size:
             self._found = self._engine.run(walk.NEXT_PIECE, self._moves.some(np.zeros(8 * self._taken, np.intp)))
-        found = self._found[self._taken]
+        found = Answers(*(field[self._taken] for field in self._found))
         if not found.proved:
             self._solver = self._solver or solver_walk(self._vertex, self._direction)
             while self._solver.t <= self.t * (1 + self._tolerances.check) and not self._solver.finished:

@@ -10,7 +10,7 @@ from ipsens_widgets.core.form import Floats, Indices, Mask
 from ipsens_widgets.core.partition.pieces import Piece, solver_walk
 from ipsens_widgets.core.pivoting import walk
 from ipsens_widgets.core.pivoting.engine import Engine
-from ipsens_widgets.core.pivoting.records import Moves
+from ipsens_widgets.core.pivoting.records import Answers, Moves
 from ipsens_widgets.core.solver.factor import Unsettled
 from ipsens_widgets.core.solver.vertex import Vertex
 
@@ -47,8 +47,7 @@ def both_ranges(vertex: Vertex, engine: Engine, moves: Moves) -> tuple[BasisRang
     limits = _basis_limits(vertex, engine, moves)
     price, limit = limits.slope, limits.end
     slope, end = price.copy(), np.where(limits.proved, limit, np.nan)
-    each_side = np.arange(end.size)
-    sides = moves.some(each_side // 2)._replace(sign=2.0 * (each_side % 2) - 1)
+    sides = moves.both_ways()
 
     def unanswered(among: Mask) -> Indices:
         """Left sides first: neighbours that move the same way tend to end at the same basis."""
@@ -78,7 +77,7 @@ def both_ranges(vertex: Vertex, engine: Engine, moves: Moves) -> tuple[BasisRang
     return BasisRange(-limit[0::2], limit[1::2], price[1::2]), true
 
 
-def _basis_limits(vertex: Vertex, engine: Engine, moves: Moves) -> np.recarray:
+def _basis_limits(vertex: Vertex, engine: Engine, moves: Moves) -> Answers:
     """The answers for the left and the right of each move, by turns."""
     limits = engine.run(walk.BASIS, moves)
     for k in np.flatnonzero(np.isnan(limits.end[1::2])).tolist():

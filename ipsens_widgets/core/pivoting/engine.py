@@ -23,9 +23,8 @@ from ipsens_widgets.core.pivoting import (
     walk,
 )
 from ipsens_widgets.core.pivoting.compiling import Kernel
-from ipsens_widgets.core.pivoting.dense_limits import basis_limits
-from ipsens_widgets.core.pivoting.dense_walk import DenseWalk
-from ipsens_widgets.core.pivoting.records import Bounded, Columns, Moves, Space, Workspace, vector
+from ipsens_widgets.core.pivoting.dense_walk import DenseWalks
+from ipsens_widgets.core.pivoting.records import Answers, Bounded, Columns, Moves, Space, Workspace, vector
 from ipsens_widgets.core.solver.highs import UPPER
 from ipsens_widgets.core.solver.vertex import BINARY_ROUNDING, Vertex
 
@@ -37,8 +36,8 @@ KERNEL = Kernel(
 )
 
 TINY, SMALL = 60, 2000  # entries of z: the first are never compiled for, and the second only once it pays
-_LEAST_FOR_NUMPY = 60  # entries of z
-_DENSE_SHARE, _DENSE_NONZEROS = 0.3, 15_000  # of a small matrix on which NumPy's dense pivots beat compiled sparse ones
+_LEAST_FOR_NUMPY, _BATCH = 1000, 150_000  # walks times entries of z
+_DENSE_SHARE, _DENSE_NONZEROS = 0.3, 15_000  # of a small matrix on which NumPy's pivots beat compiled sparse ones
 _SECONDS_TO_LOAD, _SECONDS_TO_COMPILE = 1.5, 20.0  # of uncompiled work in this process, after which each pays
 _EFFORT, _PLAIN_EFFORT = 2e6, 2e4  # nonzeros between checkpoints: some hundredths of a second
 _SNAP = 1e-13  # of its terms: what a pivoting step can leave of a sum that should cancel
@@ -81,63 +80,57 @@ class Engine:
             )
         return None
 
-    def run(self, task: int, moves: Moves) -> np.recarray:
+    def run(self, task: int, moves: Moves) -> Answers:
         """`walk.run` to the end. NaN marks a limit of the basis that failed its check."""
         answers = _answers(moves.start.size * (2 if task == walk.BASIS else 1))
-        if not answers.size:
-            return answers
-        compiled = self.prepare()
-        idle = self._idle[compiled is not None]
-        try:
-            spaces = idle.pop()
-        except IndexError:
-            spaces = self._workspace(compiled is not None)
-        work, own, other = (spaces[0], spaces[2], spaces[1]) if moves.dual else spaces
-        if compiled:
+        if answers.size:
+            compiled = self.prepare()
+            idle = self._idle[compiled is not None]
+            try:
+                spaces = idle.pop()
+            except IndexError:
+                spaces = self._workspace(compiled is not None)
+            work, own, other = (spaces[0], spaces[2], spaces[1]) if moves.dual else spaces
             done = 0
-            while done < moves.start.size:
+            while compiled and done < moves.start.size:
                 progress.checkpoint()
                 done = compiled(work, own, other, moves, answers, task, done, _EFFORT)
-        elif not self._run_plainly(work, own, other, moves, answers, task):
-            return self.run(task, moves)
-        idle.append(spaces)
-        return answers
+            if not compiled and not self._run_plainly(work, own, other, moves, answers, task):
+                return self.run(task, moves)
+            idle.append(spaces)
+        return Answers(*(answers[name] for name in Answers._fields))
 
     def _run_plainly(self, work: Workspace, own: Space, other: Space, moves: Moves, answers: Any, task: int) -> bool:
-        """False if it has taken so long that it is better to start again with compiled code."""
+        """NumPy goes first, and plain Python does the rest. False once compiled code had better start again."""
         global _plain_seconds
-        started, done, places = time.thread_time(), 0, np.arange(answers.size)
+        started, done, per_move = time.thread_time(), 0, answers.size // moves.start.size
         changes.undo(work, *((other, own) if own.dual else (own, other)), True)
-        if task == walk.BASIS and work.state.factorised:
-            doubtful = basis_limits(work.tableau, self.points, self._on_upper, work.state, moves, answers)
-            moves, places = moves.some(np.flatnonzero(doubtful)), places[doubtful.repeat(2)]
-        elif task != walk.NEXT_PIECE and work.state.factorised and self.basic.size > _LEAST_FOR_NUMPY:
-            places = places[self._walk_densely(work, moves, answers, task == walk.SLOPE)]
-            moves = moves.some(places)
-        given, found = _plain(moves), _plain(answers[places])
+        is_many = task == walk.BASIS or answers.size * self.basic.size > _LEAST_FOR_NUMPY
+        if is_many and task != walk.NEXT_PIECE and work.state.factorised:
+            self._walk_densely(work, moves.both_ways() if task == walk.BASIS else moves, answers, task)
+        left = np.isnan(answers["end"]).reshape(-1, per_move).any(axis=1)
+        given, found = _plain(moves.some(left)), _plain(answers[left.repeat(per_move)])
         patience = time.thread_time() + _SECONDS_TO_LOAD
         while True:
             done = walk.run(work, own, other, given, found, task, done, _PLAIN_EFFORT)
             _plain_seconds, started = _plain_seconds + time.thread_time() - started, time.thread_time()
-            if done == moves.start.size:
-                answers[places] = [tuple(vars(each).values()) for each in found]
+            if done == len(given.start):
+                answers[left.repeat(per_move)] = [tuple(vars(each).values()) for each in found]
                 return True
             progress.checkpoint()
             self._is_dense &= started < patience  # NumPy has left too much undone
             if self.prepare():
                 return False
 
-    def _walk_densely(self, work: Workspace, moves: Moves, answers: Any, slope_only: bool) -> Mask:
-        """Answer what NumPy can, and mark the rest."""
-        dense = DenseWalk(work.tableau, self.points, moves.dual, work.state.check)
-        for k, (start, stop) in enumerate(zip(moves.start, moves.stop, strict=True)):
-            progress.checkpoint()
-            shift = np.zeros(self.basic.size)
-            shift[moves.index[start:stop]] = moves.sign[k] * moves.lo_rate[start:stop]
-            together = np.array_equal(moves.lo_rate[start:stop], moves.up_rate[start:stop])
-            if together and (piece := dense.piece(shift, slope_only)):
-                answers[k] = (*piece, 0, True)
-        return ~answers.proved
+    def _walk_densely(self, work: Workspace, moves: Moves, answers: Any, task: int) -> None:
+        waiting, batch = np.arange(answers.size), _BATCH // self.basic.size + 1
+        while waiting.size:
+            chosen, waiting = waiting[:batch], waiting[batch:]
+            with np.errstate(all="ignore"):
+                walks = DenseWalks(work.tableau, self.points, self._on_upper, work.state, moves.some(chosen))
+                put_off = walks.run(task, found := answers[chosen])
+            answers[chosen], waiting = found, np.append(chosen[put_off], waiting)
+            batch = np.count_nonzero(~put_off) if put_off.any() else batch
 
     def _workspace(self, compiled: bool) -> tuple[Any, ...]:
         """A `Workspace`, then the primal and the dual `Space`."""
@@ -175,9 +168,9 @@ def _stacked(matrix: sparse.csc_array, first_row: int, size: int, identity_first
     return sparse.csc_array((both.data, both.indices + first_row, both.indptr), shape=(size, size))
 
 
-def _answers(count: int) -> np.recarray:
-    answers = np.zeros(count, records.ANSWER).view(np.recarray)
-    answers.slope = answers.end = np.nan
+def _answers(count: int) -> np.ndarray:
+    answers = np.zeros(count, records.ANSWER)
+    answers["slope"] = answers["end"] = np.nan
     return answers
 
 

@@ -8,7 +8,7 @@ from ipsens_widgets.core.pivoting.records import Space, Workspace
 
 SMALL = 1e-6  # of a vector's largest entry
 # A perturbation starts between 1 and 2. So that no tiny pivot wins, it may be overrun, and counts only up to a limit.
-_OVERRUN, _LARGEST_PERTURBATION = 0.5, 3.0
+OVERRUN, LARGEST_PERTURBATION = 0.5, 3.0
 
 
 def own_ratio_test(work: Workspace, own: Space, other: Space, sign: float) -> tuple[int, bool, float]:
@@ -61,7 +61,7 @@ def other_ratio_test(work: Workspace, own: Space, other: Space) -> tuple[int, fl
             if speed > fastest:
                 fastest = speed
             if room == 0 and speed > 0:
-                ratio = (min(_perturbation(work, other, column.index[k]), _LARGEST_PERTURBATION) + _OVERRUN) / speed
+                ratio = (min(_perturbation(work, other, column.index[k]), LARGEST_PERTURBATION) + OVERRUN) / speed
                 if ratio < tied:
                     place, step, tied = k, 0.0, ratio
             elif room < step * speed:

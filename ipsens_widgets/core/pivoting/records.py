@@ -39,6 +39,16 @@ class Bounded(NamedTuple):
     noise: Floats
 
 
+class Answers(NamedTuple):
+    """The fields of `ANSWER`, each as an array."""
+
+    slope: Floats
+    noise: Floats
+    end: Floats
+    pivots: Any
+    proved: Any
+
+
 class Vector(NamedTuple):
     """The first `count[0]` items are the nonzeros. `terms` is the size of what was added up to make each."""
 
@@ -104,13 +114,25 @@ class Moves(NamedTuple):
             start, index, ones = rates.indptr.astype(np.int64), rates.indices.astype(np.int64), np.ones(directions.size)
             yield cls(dual, start[:-1], start[1:], ones, index, rates.data.real.copy(), rates.data.imag.copy())
 
-    def some(self, chosen: Indices) -> "Moves":
+    def some(self, chosen: Any) -> "Moves":
         return self._replace(start=self.start[chosen], stop=self.stop[chosen], sign=self.sign[chosen])
 
+    def both_ways(self) -> "Moves":
+        """Each to the left and to the right, by turns."""
+        twice = self.some(np.arange(self.start.size).repeat(2))
+        return twice._replace(sign=np.tile([-1.0, 1.0], self.start.size) * twice.sign)
+
+    def dense(self, size: int) -> Floats:
+        """The rates of the lower and of the upper bounds, with a row for each move."""
+        rates, counts = np.zeros((2, self.start.size, size)), self.stop - self.start
+        move = np.arange(self.start.size).repeat(counts)
+        place = np.arange(move.size) + (self.stop - counts.cumsum())[move]
+        rates[:, move, self.index[place]] = self.lo_rate[place], self.up_rate[place]
+        return rates * self.sign[:, None]
+
     def direction(self, k: int, size: int) -> Direction:
-        part, (lo, up, still) = slice(self.start[k], self.stop[k]), np.zeros((3, size))
-        lo[self.index[part]], up[self.index[part]] = self.lo_rate[part], self.up_rate[part]
-        return (Direction(still, still, -lo) if self.dual else Direction(lo, up, still)) * self.sign[k]
+        (lo, up), still = self.some(np.array([k])).dense(size)[:, 0], np.zeros(size)
+        return Direction(still, still, -lo) if self.dual else Direction(lo, up, still)
 
 
 def vector(size: int) -> Vector:

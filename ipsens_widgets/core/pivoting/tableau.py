@@ -6,10 +6,13 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ipsens_widgets.core.form import ROUNDING, Floats, Indices
+from ipsens_widgets.core.form import ROUNDING, Floats, Indices, Mask
 from ipsens_widgets.core.pivoting.records import Space, Vector, Workspace
+from ipsens_widgets.core.solver.factor import Factor, Unsettled
 
 _MOST_UPDATES = 100
+# If no entry of the tableau has a share of its column's largest within this gap, all below it are rounding error.
+_GAP, _IN_GAP = (1e-12, 1e-9), 1e-11
 
 
 class Tableau:
@@ -19,24 +22,38 @@ class Tableau:
     basic: Indices
     nonbasic: Indices
     place: Indices
+    is_basic: Mask
+    rounding: float  # of a column's largest entry: what is below this share counts as 0
 
     def __init__(self, equations: list[sparse.csc_array]) -> None:
         self.equations, self.magnitudes = equations, [abs(each) for each in equations]
         self.history: list[Any] = []
 
+    def columns(self, dual: bool, index: Indices) -> Floats:
+        """A row for each of these entries, with how its space follows it. That is 0 for a dependent entry."""
+        dependent = self.nonbasic if dual else self.basic
+        free, columns = np.flatnonzero(self.is_basic[index] == dual), np.zeros((index.size, self.place.size))
+        columns[free, index[free]] = 1.0
+        lines = self.place[index[free]]
+        columns[np.ix_(free, dependent)] = -self.rates[lines] if dual else self.rates.T[lines]
+        return columns
+
 
 def factorise(work: Workspace, primal: Space, dual: Space) -> bool:
     """Start afresh from the spaces' basis. False if it is singular."""
     tableau, is_basic = work.tableau, np.array([entry.independent for entry in dual.entries])
-    tableau.basic, tableau.nonbasic = np.flatnonzero(is_basic), np.flatnonzero(~is_basic)
+    tableau.is_basic, tableau.basic, tableau.nonbasic = is_basic, np.flatnonzero(is_basic), np.flatnonzero(~is_basic)
     tableau.place = np.where(is_basic, is_basic.cumsum(), (~is_basic).cumsum()) - 1
     tableau.history.clear()
-    M = tableau.equations[0][tableau.nonbasic.size :].toarray()
+    M = tableau.equations[0][tableau.nonbasic.size :]
     try:
-        rates = np.linalg.solve(M[:, is_basic], -M[:, ~is_basic])
-    except np.linalg.LinAlgError:
+        rates = Factor(M[:, tableau.basic]).solve(-M[:, tableau.nonbasic].toarray())
+    except Unsettled:
         return False
-    tableau.rates = np.where(np.abs(rates) > ROUNDING * np.abs(rates).max(axis=0, initial=0), rates, 0.0)
+    shares = np.abs(rates) / np.abs(rates).max(axis=0, initial=1)
+    has_gap = not ((shares > _GAP[0]) & (shares < _GAP[1])).any()
+    tableau.rounding = _IN_GAP if has_gap else ROUNDING
+    tableau.rates = np.where(shares > tableau.rounding, rates, 0.0)
     return True
 
 
