@@ -44,10 +44,11 @@ class Factors(NamedTuple):
 def add(lu: Factors, at: int, amount: float, mirror: int) -> None:
     """Add to a node, and mark it as pending. Backward solves `mirror` the numbers, to reverse their order."""
     node, place = lu.nodes[at], np.uint32(at ^ mirror)
+    if node.terms == 0:
+        lu.words[np.uint32(place >> 6)] |= 1 << (place & 63)
+        lu.groups[np.uint32(place >> 12)] |= 1 << (place >> 6 & 63)
     node.total += amount
     node.terms += abs(amount)
-    lu.words[np.uint32(place >> 6)] |= 1 << (place & 63)
-    lu.groups[np.uint32(place >> 12)] |= 1 << (place >> 6 & 63)
 
 
 def substitute(lu: Factors, backward: int, drop: float) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ipsens_widgets.core.pivoting.lu import RINGS, Factors, connect, has_room
+from ipsens_widgets.core.pivoting.lu import RINGS, Factors, has_room
 from ipsens_widgets.core.pivoting.records import Space
 
 _THRESHOLD = 0.1  # of the largest element in its column, for a pivot
@@ -18,7 +18,7 @@ _ROW, _COLUMN = 0, 1
 
 def decompose(lu: Factors, primal: Space, dual: Space, drop: float) -> bool:
     """False if the basis is singular, or its factors do not fit."""
-    m, top, lines, matrix = lu.sizes.rows, lu.sizes.top, lu.lines, primal.equations
+    m, lines, matrix = lu.sizes.rows, lu.lines, primal.equations
     n, lu.sizes.elements, lu.sizes.cost = dual.entries.size - m, 1, 2 * lines.size
     for k in range(lines.size):
         lines[k].first, lines[k].count, lines[k].pivot, lines[k].before, lines[k].after = 0, 0, -1, k, k
@@ -31,20 +31,45 @@ def decompose(lu: Factors, primal: Space, dual: Space, drop: float) -> bool:
         pivot = _choose(lu)
         if not pivot or not _eliminate(lu, pivot, step, drop):
             return False
-    for at in range(lu.nodes.size):
-        lu.nodes[at].scale, lu.nodes[at].first[0], lu.nodes[at].first[1] = 1.0, 0, 0
-    lu.sizes.edges = 1
-    for step in range(m):
-        lu.nodes[top - step].scale = lu.pivots[step].scale
-        connect(lu, step, top - step, 1.0)
-    for element in lu.elements[1 : lu.sizes.elements]:
-        row, column = _wide(lines[element.line[_ROW]].pivot), _wide(lines[element.line[_COLUMN]].pivot)
-        if element.value and row > column:
-            connect(lu, column, row, -element.value * lu.pivots[column].scale)
-        elif element.value and row < column:
-            connect(lu, top - column, top - row, -element.value)
-    lu.sizes.fresh, lu.sizes.extra = lu.sizes.edges, 0
+    _build_graph(lu)
     return has_room(lu)
+
+
+def _build_graph(lu: Factors) -> None:
+    """An edge for each element. Those of one node lie side by side, which is the quickest to read."""
+    nodes, elements = lu.nodes, lu.elements[1 : lu.sizes.elements]
+    for at in range(nodes.size):
+        nodes[at].scale, nodes[at].first[0], nodes[at].first[1] = 1.0, 0, 0
+    for step in range(lu.sizes.rows):
+        nodes[lu.sizes.top - step].scale = lu.pivots[step].scale
+    for element in elements:
+        source, target, _ = _edge(lu, element)
+        nodes[source].first[0] += element.value != 0
+        nodes[target].first[1] += element.value != 0
+    for backward in (0, 1):
+        end = 1
+        for node in nodes:  # `first` turns from a count into the end of the node's places, which are filled downwards
+            for _ in range(node.first[backward]):
+                lu.edges[backward, end].next, end = end + 1, end + 1
+            if node.first[backward]:
+                lu.edges[backward, end - 1].next, node.first[backward] = 0, end
+    for element in elements:
+        if element.value:
+            source, target, weight = _edge(lu, element)
+            for backward, here, there in ((0, source, target), (1, target, source)):
+                nodes[here].first[backward] -= 1
+                edge = lu.edges[backward, nodes[here].first[backward]]
+                edge.weight, edge.target = weight, there
+    lu.sizes.edges, lu.sizes.fresh, lu.sizes.extra = end, end, 0
+
+
+def _edge(lu: Factors, element: Any) -> tuple[int, int, float]:
+    """The source, the target and the weight for an element of L, of U, or of the diagonal between them."""
+    top = lu.sizes.top
+    row, column = _wide(lu.lines[element.line[_ROW]].pivot), _wide(lu.lines[element.line[_COLUMN]].pivot)
+    if row > column:
+        return column, row, -element.value * lu.pivots[column].scale
+    return (top - column, top - row, -element.value) if row < column else (row, top - row, 1.0)
 
 
 def _choose(lu: Factors) -> int:

@@ -22,16 +22,12 @@ def own_ratio_test(work: Workspace, own: Space, other: Space, sign: float) -> tu
             entry, motion = own.entries[j], work.motion[j]
             rising, falling = sign * (motion.rate - motion.up_rate), sign * (motion.lo_rate - motion.rate)
             above, below = entry.up - entry.value, entry.value - entry.lo
-            up = rising > 0
-            if up and falling > 0:
-                up = above * falling < below * rising
-            closing, room = (rising, above) if up else (falling, below)
-            if abs(closing) > fastest:
-                fastest = abs(closing)
-            no_later = (closing > 0) & (room <= step * closing) & (room < np.inf)
-            if no_later and (room < step * closing or closing * closing > merit * motion.weight):
-                blocking, upward, step = j, up, room / closing
-                merit, speed = closing * closing / motion.weight, closing
+            fastest = abs(falling) if abs(falling) > fastest else fastest
+            at_upper = _precedes(above, rising, motion.weight, step, merit)
+            if at_upper | _precedes(below, falling, motion.weight, step, merit):
+                upward = at_upper and not (falling > 0 and below * rising <= above * falling)
+                speed, room = (rising, above) if upward else (falling, below)
+                blocking, step, merit = j, room / speed, speed * speed / motion.weight
         own.log.fastest = fastest = max(fastest, work.state.pace)
         if blocking < 0 or own.entries[blocking].independent:
             return blocking, upward, step
@@ -45,6 +41,12 @@ def own_ratio_test(work: Workspace, own: Space, other: Space, sign: float) -> tu
             motion.rate, motion.refined = bound_rate + refine(work, own, other, RATE, bound_rate), True
         if near:
             _refine_value(work, own, other, blocking, upward)
+
+
+def _precedes(room: float, speed: float, weight: float, step: float, merit: float) -> bool:
+    """Whether a bound is met before this step, or at it with more merit. Branches here would be mispredicted."""
+    is_tied = (room == step * speed) & (room < np.inf) & (speed * speed > merit * weight)
+    return (speed > 0) & ((room < step * speed) | is_tied)
 
 
 def other_ratio_test(work: Workspace, own: Space, other: Space) -> tuple[int, float]:

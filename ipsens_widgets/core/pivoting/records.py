@@ -136,4 +136,4 @@ class Moves(NamedTuple):
 
 
 def vector(size: int) -> Vector:
-    return Vector(np.empty(size, np.int64), np.empty(size), np.empty(size), np.zeros(1, np.int64))
+    return Vector(np.empty(size, np.uint32), np.empty(size), np.empty(size), np.zeros(1, np.int64))

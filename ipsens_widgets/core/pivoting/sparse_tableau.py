@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from ipsens_widgets.core.pivoting.lu import add, add_column, has_room, put_back, replace, substitute
 from ipsens_widgets.core.pivoting.markowitz import decompose
 from ipsens_widgets.core.pivoting.records import Space, Workspace
@@ -34,30 +36,36 @@ def complete(work: Workspace, space: Space) -> None:
             count += abs(trail.value[k]) > least
     column.count[0] = count
     if space.dual:  # the rows' multipliers are known, and what they leave of each equation is a reduced cost
-        find_residual(work, space, column.value)
-        left = work.residual
-        for k in range(left.count[0]):
-            column.index[count], column.value[count] = left.index[k], left.value[k]
-            real = abs(left.value[k]) > work.state.snap * left.terms[k] + least
-            count += real & ~space.entries[left.index[k]].independent
+        snap = work.state.snap
+        for j in work.residual.index[: _add_up(work, space, column.value)]:
+            row = lu.sums[j]
+            column.index[count], column.value[count] = j, row.total
+            count += (abs(row.total) > snap * row.terms + least) & ~space.entries[j].independent
+            row.total = row.terms = 0.0
         column.count[0] = count
 
 
 def find_residual(work: Workspace, space: Space, sizes: Any) -> None:
+    residual = work.residual
+    residual.count[0] = _add_up(work, space, sizes)
+    for k in range(residual.count[0]):
+        row = work.tableau.sums[residual.index[k]]
+        residual.value[k], residual.terms[k] = row.total, row.terms
+        row.total = row.terms = 0.0
+
+
+def _add_up(work: Workspace, space: Space, sizes: Any) -> int:
+    """Put the equations times the space's column in `sums`. The residual lists those touched, and this counts them."""
     column, matrix, residual, sums, count = space.column, space.equations, work.residual, work.tableau.sums, 0
     for k in range(column.count[0]):
         j, value, size = column.index[k], column.value[k], abs(sizes[k]) + 1e-290  # never 0, which marks a new row
         for place in range(matrix.start[j], matrix.start[j + 1]):
-            row = sums[matrix.index[place]]
-            residual.index[count] = matrix.index[place]
+            i, coefficient = matrix.index[place], matrix.value[place]
+            row, residual.index[np.uint32(count)] = sums[i], i
             count += row.terms == 0
-            row.total += matrix.value[place] * value
-            row.terms += abs(matrix.value[place]) * size
-    for k in range(count):
-        row = sums[residual.index[k]]
-        residual.value[k], residual.terms[k] = row.total, row.terms
-        row.total = row.terms = 0.0
-    residual.count[0] = count
+            row.total += coefficient * value
+            row.terms += abs(coefficient) * size
+    return count
 
 
 def update(work: Workspace, entering: int, leaving: int, sign: float, element: float) -> bool:
