@@ -105,12 +105,12 @@ class _PivotingWalk(Walk):
                 self._solver.step()
             return self._solver.pieces[-1]._replace(end=max(self._solver.t, self.t))
         self._taken += 1
-        slope = float(found.slope)
+        slope, end = float(found.slope), self.t + float(found.end)
         if not self.pieces or np.isinf(slope):
-            return Piece(self.t + found.end, slope, dot(self._form.cost, self._vertex.z, self._tolerances.zero))
+            return Piece(end, slope, dot(self._form.cost, self._vertex.z, self._tolerances.zero))
         last = self.pieces[-1]
         terms = np.array([last.intercept, last.slope * self.t, -slope * self.t])
-        return Piece(self.t + found.end, slope, dot(terms, np.ones(3), ROUNDING))
+        return Piece(end, slope, dot(terms, np.ones(3), ROUNDING))
 
 
 class _BoundWalk(Walk):

@@ -68,7 +68,7 @@ def exchange(work: Workspace, primal: Space, dual: Space, entering: int, leaving
 def refactorise(work: Workspace, primal: Space, dual: Space) -> None:
     state = work.state
     state.factorised, state.refactorised = factorise(work, primal, dual), True
-    state.updates, state.kept_updates = 0, -1
+    state.updates, state.kept_updates, state.drift = 0, -1, 0.0
 
 
 def keep(work: Workspace, primal: Space, dual: Space) -> None:
@@ -90,6 +90,7 @@ def undo(work: Workspace, primal: Space, dual: Space, everything: bool) -> None:
     if everything:
         primal.log.kept = dual.log.kept = 0
         state.kept_updates = -1 if state.refactorised else 0
+        state.drift = state.longest = 0.0
     for space in (primal, dual):
         while space.log.size > space.log.kept:
             space.log.size -= 1

@@ -130,7 +130,7 @@ class Engine:
                 walks = DenseWalks(work.tableau, self.points, self._on_upper, work.state, moves.some(chosen))
                 put_off = walks.run(task, found := answers[chosen])
             answers[chosen], waiting = found, np.append(chosen[put_off], waiting)
-            batch = np.count_nonzero(~put_off) if put_off.any() else batch
+            batch = int(np.count_nonzero(~put_off)) if put_off.any() else batch
 
     def _workspace(self, compiled: bool) -> tuple[Any, ...]:
         """A `Workspace`, then the primal and the dual `Space`."""

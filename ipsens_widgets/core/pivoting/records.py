@@ -24,9 +24,13 @@ ANSWER = _record("slope noise end", "pivots", "proved")
 # `saved[: size]` is the undo log, and its first `kept` items lead from the kept state back to the optimum. `fastest` is
 # the largest rate that the last ratio test saw.
 LOG = _record("fastest", "size kept")
-# The tolerances; the nonzeros touched; the direction's largest rate; and how the factors stand to the kept state.
+# `effort` counts the nonzeros touched. Of these, `drift` were touched since the last restart or factorisation, and
+# `longest` in the longest walk since the restart. `pace` is the direction's largest rate. The kept state is
+# `kept_updates` from the last factorisation, or −1 if it needs a new one, as the optimum does once `refactorised`.
 STATE = _record(
-    "tie snap check effort pace", "walks updates kept_updates most_pivots", "factorised refactorised steepest"
+    floats="tie snap check effort drift longest pace",
+    integers="walks updates kept_updates most_pivots",
+    flags="factorised refactorised steepest",
 )
 
 

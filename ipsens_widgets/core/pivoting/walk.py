@@ -34,6 +34,7 @@ NEXT_PIECE = 4  # the piece that follows the one before
 _AGREEMENT, _LEAST_AGREEMENT = 1e-8, 1e-4
 _FRESH_RATES = 16  # pivots, after which the rates are worked out again rather than updated
 _DEVEX_PIVOTS = 48  # a walk that takes more is worth steepest edge's extra solve
+_DRIFT = 4  # times the longest walk, which is about what a restart may cost
 _FAR = 1e4  # a point that has moved this far, in a model scaled to 1, has lost too many digits to start from
 
 
@@ -44,25 +45,28 @@ def run(
     primal, dual = (other, own) if own.dual else (own, other)
     if first == 0:
         undo(work, primal, dual, True)
-    work.state.effort = 0.0
+    state, slope_first = work.state, task in (SLOPE, SLOPE_THEN_PIECE)
+    state.effort = 0.0
     for k in range(first, len(moves.start)):
-        if not work.state.factorised:
+        if not state.factorised:
             break
-        if work.state.effort > effort:
+        if state.effort > effort:
             return k
+        effort_before = state.effort
         set_direction(work, own, other, moves, k)
         if task == BASIS:
             _basis_limits(work, own, other, moves, k, answers)
         else:
-            answer, slope_first = answers[k], task in (SLOPE, SLOPE_THEN_PIECE)
+            answer = answers[k]
             answer.proved = _walk(work, own, other, moves, k, slope_first, answer)
-            if answer.proved and (task == NEXT_PIECE or (slope_first and _stayed_near(other, work.state.snap))):
+            if answer.proved and (task == NEXT_PIECE or (slope_first and _stayed_near(other, state.snap))):
                 keep(work, primal, dual)
             if task == SLOPE_THEN_PIECE and answer.proved and 0 < answer.end < np.inf:
                 answer.proved = _walk(work, own, other, moves, k, False, answer)
             if task == NEXT_PIECE and not (answer.proved and 0 < answer.end < np.inf):
                 break
-        undo(work, primal, dual, False)
+        restart = slope_first and _has_drifted(state, state.effort - effort_before, len(own.entries))
+        undo(work, primal, dual, restart)
     return len(moves.start)
 
 
@@ -75,9 +79,13 @@ def _walk(work: Workspace, own: Space, other: Space, moves: Moves, k: int, slope
         if step == np.inf or (step > 0 and slope_only):
             pack_rates(work, own)
             proved = in_space(work, own, own.column.value)
-            if proved or fresh:
+            if proved or (fresh and not work.state.updates):
                 t = step
                 break
+            if fresh:  # the updated factors have lost too many digits
+                refactorise(work, primal, dual)
+                if not work.state.factorised:
+                    return False
             find_rates(work, own)
             fresh = True
             continue
@@ -173,6 +181,17 @@ def _pivot(work: Workspace, own: Space, other: Space, place: int, step: float, u
         update_rates(work, own, blocking, upward, element)
         entering, leaving = (blocking, relieving) if own.dual else (relieving, blocking)
         exchange(work, primal, dual, entering, leaving, -element if own.dual else element)
+
+
+def _has_drifted(state: Any, effort: float, size: int) -> bool:
+    """Count a walk's effort, and say whether to restart from the optimum.
+
+    Over many short walks the kept basis grows dense and inexact. Long walks gain more from it than they lose, and they
+    factorise too often to drift.
+    """
+    state.drift += effort
+    state.longest = max(state.longest, effort)
+    return state.drift > _DRIFT * state.longest + size * state.refactorised
 
 
 def _stayed_near(other: Space, snap: float) -> bool:
