@@ -15,7 +15,7 @@ from ipsens_widgets.core.partition.optimal_partition import Partition
 from ipsens_widgets.core.partition.symmetrised import Symmetriser, dual_limit, primal_limit
 from ipsens_widgets.core.partition.true_ranges import TrueRange, basis_ranges, both_ranges
 from ipsens_widgets.core.pivoting.engine import Engine
-from ipsens_widgets.core.pivoting.records import Moves
+from ipsens_widgets.core.pivoting.records import Deltas
 from ipsens_widgets.core.recent import Recent
 from ipsens_widgets.core.solver.factor import Unsettled
 from ipsens_widgets.core.solver.vertex import Vertex
@@ -52,7 +52,7 @@ class Study:
     def basis_ranges(self, kind: Kind, index: Indices, vertex: Vertex) -> BasisRange:
         """For this study's vertex or another optimal one."""
         table, engine = self._basis_table(kind, vertex), self._engine_at(vertex)
-        work = partial(_basis_rows, vertex, engine, self._unit_moves(kind))
+        work = partial(_basis_rows, vertex, engine, self._unit_deltas(kind))
         self._fill(table, index, work, engine, f"Basis ranges ({kind})", None)
         return BasisRange(*table.rows[index].T)
 
@@ -60,12 +60,12 @@ class Study:
         """The basis ranges of this study's vertex come with them."""
         if form_kind(kind) not in self._true:
             self._true[form_kind(kind)] = Table(self.form.lo.size, _BASIS_FIELDS + _TRUE_FIELDS)
-        rows = self._both_ranges(self._true[form_kind(kind)], index, self._unit_moves(kind), f"True ranges ({kind})")
+        rows = self._both_ranges(self._true[form_kind(kind)], index, self._unit_deltas(kind), f"True ranges ({kind})")
         self._basis_table(kind, self.vertex).keep(index, rows[:, :_BASIS_FIELDS])
         return TrueRange(*rows[:, _BASIS_FIELDS:].T)
 
     def basis_along_each(self, directions: Directions, vertex: Vertex) -> BasisRange:
-        bounds, costs = (basis_ranges(vertex, self._engine_at(vertex), moves) for moves in Moves.parts(directions))
+        bounds, costs = (basis_ranges(vertex, self._engine_at(vertex), deltas) for deltas in Deltas.parts(directions))
         both = BasisRange(np.maximum(bounds.lo, costs.lo), np.minimum(bounds.hi, costs.hi), bounds.slope + costs.slope)
         # Once the bounds of a fixed entry part, its reduced cost has a sign to keep, so the two parts interact.
         parting = abs(directions.lo - directions.up).T @ self.form.fixed > 0
@@ -75,16 +75,16 @@ class Study:
 
     def true_along_each(self, directions: Directions) -> TrueRange:
         parts = []
-        for moves in Moves.parts(directions):
+        for deltas in Deltas.parts(directions):
             table = Table(directions.size, _BASIS_FIELDS + _TRUE_FIELDS)
-            rows = self._both_ranges(table, np.arange(directions.size), moves, "True ranges")
+            rows = self._both_ranges(table, np.arange(directions.size), deltas, "True ranges")
             parts.append(TrueRange(*rows[:, _BASIS_FIELDS:].T))
         return parts[0].beside(parts[1])
 
     def true_along(self, direction: Direction) -> TrueRange:
         def work_out() -> TrueRange:
-            parts = Moves.parts(Directions.of(direction))
-            bounds, costs = (both_ranges(self.vertex, self._engine, moves)[1] for moves in parts)
+            parts = Deltas.parts(Directions.of(direction))
+            bounds, costs = (both_ranges(self.vertex, self._engine, deltas)[1] for deltas in parts)
             return TrueRange(*(float(field[0]) for field in bounds.beside(costs)))
 
         return self._along.get(direction.key, work_out)
@@ -126,14 +126,14 @@ class Study:
             return self._engine
         return self._other_engines.get(vertex.status.tobytes(), lambda: Engine.at(vertex))
 
-    def _unit_moves(self, kind: Kind) -> Moves:
-        """A move for each entry of z. Raising a cost lowers the bounds of d − cost."""
-        units = Moves.units(kind == "cost", np.arange(self.form.lo.size))
+    def _unit_deltas(self, kind: Kind) -> Deltas:
+        """A direction for each entry of z. Raising a cost lowers the bounds of d − cost."""
+        units = Deltas.units(kind == "cost", np.arange(self.form.lo.size))
         lo, up = {"rhs": (1, 1), "lower": (1, 0), "upper": (0, 1), "cost": (-1, -1)}[form_kind(kind)]
         return units._replace(lo_rate=lo * units.lo_rate, up_rate=up * units.up_rate)
 
-    def _both_ranges(self, table: Table, index: Indices, moves: Moves, label: str) -> Floats:
-        work = partial(_true_rows, self.vertex, self._engine, moves)
+    def _both_ranges(self, table: Table, index: Indices, deltas: Deltas, label: str) -> Floats:
+        work = partial(_true_rows, self.vertex, self._engine, deltas)
         self._fill(table, index, work, self._engine, label, self.executor)
         return table.rows[index]
 
@@ -170,10 +170,10 @@ class Study:
         return (dual_limit if dual else primal_limit)(vertex, partition, point)
 
 
-def _basis_rows(vertex: Vertex, engine: Engine, moves: Moves, chunk: Indices) -> Floats:
-    return np.column_stack(basis_ranges(vertex, engine, moves.some(chunk)))
+def _basis_rows(vertex: Vertex, engine: Engine, deltas: Deltas, chunk: Indices) -> Floats:
+    return np.column_stack(basis_ranges(vertex, engine, deltas.some(chunk)))
 
 
-def _true_rows(vertex: Vertex, engine: Engine, moves: Moves, chunk: Indices) -> Floats:
-    basis, true = both_ranges(vertex, engine, moves.some(chunk))
+def _true_rows(vertex: Vertex, engine: Engine, deltas: Deltas, chunk: Indices) -> Floats:
+    basis, true = both_ranges(vertex, engine, deltas.some(chunk))
     return np.column_stack([*basis, *true])

@@ -11,6 +11,7 @@ from ipsens_widgets.analysis.directions.to_form import constant_rate, with_const
 from ipsens_widgets.analysis.parameters import Parameters
 from ipsens_widgets.analysis.ranging.batches import AnyChanges
 from ipsens_widgets.core.form import Floats, add
+from ipsens_widgets.core.partition.curve import Segment
 from ipsens_widgets.core.study import Study
 from ipsens_widgets.errors import ModelError
 
@@ -22,7 +23,7 @@ def curve_frame(study: Study, change: Change, window: Any) -> pd.DataFrame:
     start, end = _checked(window)
     direction, form = change.direction("curve"), study.form
     pieces, left, right = study.curve(direction).pieces(start, end)
-    frame = pd.DataFrame(pieces, columns=["start", "end", "slope", "intercept", "curvature"])
+    frame = pd.DataFrame(pieces, columns=list(Segment._fields), dtype=float) + 0.0
 
     # Where there is no piece, what lies in the window is known only if the data stay straight as far as it.
     first, last = (frame["start"].iloc[0], frame["end"].iloc[-1]) if len(frame) else (start, end)

@@ -7,7 +7,8 @@ from itertools import islice
 
 import numpy as np
 
-from ipsens_widgets.core.basis.tableau import rooms, sides, tableau_column
+from ipsens_widgets.core.basis.tableau import bounds_ahead, slacks, tableau_column
+from ipsens_widgets.core.form import Floats
 from ipsens_widgets.core.solver.factor import Unsettled
 from ipsens_widgets.core.solver.highs import BASIC, LOWER, UPPER, Statuses
 from ipsens_widgets.core.solver.vertex import Vertex
@@ -41,19 +42,29 @@ def _breadth_first(vertex: Vertex) -> Iterator[Statuses]:
 def _pivots(vertex: Vertex) -> Iterator[Statuses]:
     """Move one independent entry within an optimal face, and exchange it for each entry that stops it."""
     form, z, d = vertex.form, vertex.z, vertex.d
-    primal_room = np.where(np.repeat(d == 0, 2), rooms(form.lo - z, form.up - z), 0.0)
-    dual_room = rooms(np.where(vertex.at_upper, np.inf, d), np.where(vertex.at_lower, np.inf, d))
-    for dual, room in ((False, primal_room), (True, dual_room)):
-        for moved in np.flatnonzero((vertex.is_basic == dual) & (room[0::2] + room[1::2] > 0)).tolist():
-            column = tableau_column(vertex, moved)
-            for side in (2 * moved, 2 * moved + 1):
-                pushed = np.append(sides(column.indices, column.data if side & 1 else -column.data), side)
-                ratio = room[pushed] / np.append(np.abs(column.data), 1)
-                if room[side] > 0 and np.isfinite(ratio.min()):
-                    for blocked in pushed[ratio <= ratio.min() * (1 + vertex.tolerances.zero)]:
-                        status = vertex.status.copy()
-                        if dual:
-                            status[blocked >> 1], status[moved] = BASIC, LOWER if vertex.at_lower[moved] else UPPER
-                        else:
-                            status[moved], status[blocked >> 1] = BASIC, UPPER if blocked & 1 else LOWER
-                        yield status
+    primal_slack = np.where(np.repeat(d == 0, 2), slacks(form.lo - z, form.up - z), 0.0)
+    dual_slack = slacks(np.where(vertex.at_upper, np.inf, d), np.where(vertex.at_lower, np.inf, d))
+    for dual, slack in ((False, primal_slack), (True, dual_slack)):
+        can_move = (vertex.is_basic == dual) & (slack[0::2] + slack[1::2] > 0)
+        for j in np.flatnonzero(can_move).tolist():
+            for blocking, upward in _blocking(vertex, j, slack):
+                status = vertex.status.copy()
+                if dual:
+                    status[blocking] = BASIC
+                    status[j] = LOWER if vertex.at_lower[j] else UPPER
+                else:
+                    status[j] = BASIC
+                    status[blocking] = UPPER if upward else LOWER
+                yield status
+
+
+def _blocking(vertex: Vertex, j: int, slack: Floats) -> Iterator[tuple[int, int]]:
+    """The ratio test as entry j falls and then rises: each entry that ties, and whether it meets its upper bound."""
+    column = tableau_column(vertex, j)
+    speeds = np.append(np.abs(column.data), 1)
+    for own_bound, sign in ((2 * j, -1), (2 * j + 1, 1)):
+        ahead = np.append(bounds_ahead(column.indices, sign * column.data), own_bound)
+        ratio = slack[ahead] / speeds
+        if slack[own_bound] > 0 and np.isfinite(ratio.min()):
+            tied = ahead[ratio <= ratio.min() * (1 + vertex.tolerances.zero)]
+            yield from (divmod(bound, 2) for bound in tied.tolist())

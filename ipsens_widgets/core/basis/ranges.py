@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ipsens_widgets.core.basis.tableau import rooms
+from ipsens_widgets.core.basis.tableau import slacks
 from ipsens_widgets.core.form import Direction, Floats, dot
 from ipsens_widgets.core.solver.highs import LOWER, UPPER
 from ipsens_widgets.core.solver.vertex import Vertex
@@ -20,9 +20,9 @@ class BasisRange(NamedTuple):
 
 
 class Trend:
-    """How a basis's solution moves along a direction. It stays optimal while ``room + t * rate >= 0``.
+    """How a basis's solution moves along a direction. It stays optimal while ``slack + t * rate >= 0``.
 
-    `room` and `rate` list the sides of z, then the sides of d. `among` names all the directions that move at once.
+    `slack` and `rate` list the bounds of z, then those of d. `among` names all the directions that move at once.
     """
 
     def __init__(self, vertex: Vertex, direction: Direction, among: Sequence[Direction] = ()) -> None:
@@ -36,8 +36,8 @@ class Trend:
         stays_fixed = form.fixed & ~np.any([each.lo != each.up for each in (direction, *among)], axis=0)
         may_fall = stays_fixed | vertex.is_basic | (vertex.status == UPPER)
         may_rise = stays_fixed | vertex.is_basic | (vertex.status == LOWER)
-        dual_room = rooms(np.where(may_fall, np.inf, vertex.d), np.where(may_rise, np.inf, vertex.d))
-        self.room = np.concatenate([rooms(form.lo - vertex.z, form.up - vertex.z), dual_room])
+        dual_slack = slacks(np.where(may_fall, np.inf, vertex.d), np.where(may_rise, np.inf, vertex.d))
+        self.slack = np.concatenate([slacks(form.lo - vertex.z, form.up - vertex.z), dual_slack])
         self.rate = np.concatenate([primal_rate.ravel(), np.column_stack([self.d, -self.d]).ravel()])
 
         bound_rates = vertex.on_bounds(direction.lo, direction.up)
@@ -45,9 +45,9 @@ class Trend:
         self.curvature = dot(direction.cost, self.z, zero)
 
     def ratios(self, sign: float = 1.0) -> Floats:
-        """The distance, to the right or for sign −1 to the left, at which each side is reached."""
+        """The distance, to the right or for sign −1 to the left, at which each bound is reached."""
         closing = -sign * self.rate
-        return np.divide(self.room, closing, out=np.full(closing.size, np.inf), where=closing > 0)
+        return np.divide(self.slack, closing, out=np.full(closing.size, np.inf), where=closing > 0)
 
     @property
     def interval(self) -> tuple[float, float]:

@@ -1,4 +1,4 @@
-"""A few whole columns of an optimal vertex's tableau. Entry j has two *sides*: 2j (down) and 2j + 1 (up)."""
+"""A few whole columns of an optimal vertex's tableau. Entry j's bounds are numbered 2j (lower) and 2j + 1 (upper)."""
 
 import numpy as np
 from scipy import sparse
@@ -29,11 +29,11 @@ def tableau_column(vertex: Vertex, j: int) -> sparse.csc_array:
     return sparse.csc_array((column[index], index, [0, index.size]), shape=(unit.size, 1))
 
 
-def sides(index: Indices, rates: Floats) -> Indices:
-    """The side towards which each entry moves."""
+def bounds_ahead(index: Indices, rates: Floats) -> Indices:
+    """The bound towards which each entry moves."""
     return 2 * index + (rates > 0)
 
 
-def rooms(down: Floats, up: Floats) -> Floats:
-    """A box as the room on each side."""
+def slacks(down: Floats, up: Floats) -> Floats:
+    """The distances to the lower and the upper bounds, in the order of their numbers."""
     return np.abs(np.column_stack([down, up]).ravel())

@@ -167,7 +167,7 @@ class CurvedSide:
         if tangent is None or start is None:
             return None
         trend = Trend(start, tangent.seen_from(start))
-        if (trend.rate[trend.room == 0] * self.unit < -_RATE_ERROR).any():
+        if (trend.rate[trend.slack == 0] * self.unit < -_RATE_ERROR).any():
             return None
         same_plan = (np.abs(start.z - vertex.z) <= vertex.tolerances.check * (start.z_size + vertex.z_size)).all()
         return Derivatives(tangent.slope_of(start), trend.z[:n] if same_plan else np.full(n, np.nan))

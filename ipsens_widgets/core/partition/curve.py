@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ipsens_widgets import progress
-from ipsens_widgets.core.form import Direction, Floats, Indices, Mask
+from ipsens_widgets.core.form import Direction, Indices, Mask
 from ipsens_widgets.core.partition.optimal_partition import Partition
 from ipsens_widgets.core.partition.pieces import Piece, Walk, pivoting_walk
 from ipsens_widgets.core.pivoting.engine import Engine
@@ -28,6 +28,19 @@ class RangeEnd(NamedTuple):
     stop_binding: Indices
 
 
+class Segment(NamedTuple):
+    """v = intercept + slope·t + curvature·t² from `start` to `end`, in the form's units."""
+
+    start: float
+    end: float
+    slope: float
+    intercept: float
+    curvature: float
+
+    def mirrored(self) -> "Segment":
+        return self._replace(start=-self.end, end=-self.start, slope=-self.slope)
+
+
 class Curve:
     """v(t) along one direction, in the form's units. It is worked out as far as it is asked for, and kept."""
 
@@ -35,24 +48,18 @@ class Curve:
         self._vertex, self._engine, self._direction = vertex, engine, direction
         self._walks: dict[float, Walk] = {}
 
-    def pieces(self, start: float, end: float) -> tuple[Floats, Beyond, Beyond]:
-        """Rows of (start, end, slope, intercept, curvature) within the window, and what lies to either side."""
-        (left, before), (right, after) = self._side(-1.0, -start), self._side(1.0, end)
-        rows = [[-piece.end, -begin, -piece.slope, piece.intercept, piece.curvature] for begin, piece in left[::-1]]
-        onwards = [[begin, piece.end, *piece[1:]] for begin, piece in right]
-        share = self._vertex.tolerances.check
-        if left and right and Piece(*rows[-1][1:]).continues(right[0][1], share):
-            onwards[0][0] = rows.pop()[0]
-        rows += onwards
-        if not rows and "uncertain" not in (before, after):
-            rows = [[0.0, 0.0, 0.0, float(self._vertex.form.cost @ self._vertex.z), 0.0]]
-        table = np.array(rows).reshape(-1, 5)
-        before = "window" if table.size and table[0, 0] < start else before
-        after = "window" if table.size and table[-1, 1] > end else after
-        overlap = np.minimum(table[:, 1], end) - np.maximum(table[:, 0], start)
-        table = table[overlap > 0] if (overlap > 0).any() else table[overlap == 0][:1]
-        table[:, :2] = table[:, :2].clip(start, end)
-        return table + 0.0, before, after
+    def pieces(self, start: float, end: float) -> tuple[list[Segment], Beyond, Beyond]:
+        """The pieces within the window, and what lies to either side."""
+        left, before = self._side(-1.0, -start)
+        right, after = self._side(1.0, end)
+        segments = self._joined([each.mirrored() for each in reversed(left)], right)
+        if not segments and "uncertain" not in (before, after):
+            segments = [Segment(0.0, 0.0, 0.0, float(self._vertex.form.cost @ self._vertex.z), 0.0)]
+        before = "window" if segments and segments[0].start < start else before
+        after = "window" if segments and segments[-1].end > end else after
+        cut = [each._replace(start=max(each.start, start), end=min(each.end, end)) for each in segments]
+        long, points = [each for each in cut if each.start < each.end], [each for each in cut if each.start == each.end]
+        return long or points[:1], before, after
 
     def range_end(self, sign: float) -> RangeEnd:
         """Compare the optimal partition within the first piece with the one that follows it."""
@@ -74,8 +81,16 @@ class Curve:
         changed = np.flatnonzero(then & ~now), np.flatnonzero(now & ~then)
         return RangeEnd(first.end, first.slope, next_slope, beyond, *changed)
 
+    def _joined(self, left: list[Segment], right: list[Segment]) -> list[Segment]:
+        """With one piece across t = 0, unless that is a breakpoint."""
+        if left and right:
+            last, first = (Piece(each.end, each.slope, each.intercept, each.curvature) for each in (left[-1], right[0]))
+            if last.continues(first, self._vertex.tolerances.check):
+                return [*left[:-1], right[0]._replace(start=left[-1].start), *right[1:]]
+        return left + right
+
     def _binding(self, t: float) -> Mask:
-        """For each side of z, whether every optimum at t is on it."""
+        """For each bound of z, whether every optimum at t is on it."""
         vertex = self._vertex
         form = replace(vertex.form.moved(self._direction, t), rounding=1.0)  # t may be a computed end
         moved = solve(form, vertex.tolerances, vertex.status, "solvable", lenient=True)
@@ -87,8 +102,8 @@ class Curve:
             self._walks[sign] = pivoting_walk(self._vertex, self._engine, self._direction * sign)
         return self._walks[sign]
 
-    def _side(self, sign: float, distance: float) -> tuple[list[tuple[float, Piece]], Beyond]:
-        """The pieces on one side with their starts, until they pass this distance."""
+    def _side(self, sign: float, distance: float) -> tuple[list[Segment], Beyond]:
+        """The pieces on one side, until they pass this distance."""
         beyond: Beyond = "window"
         try:
             walk = self._walk(sign)
@@ -100,7 +115,8 @@ class Curve:
         except Unsettled:
             beyond = "uncertain"
         pieces = [each for each in self._walks[sign].pieces if np.isfinite(each.slope)] if sign in self._walks else []
-        return list(zip([0.0] + [each.end for each in pieces], pieces, strict=False)), beyond
+        starts = [0.0] + [each.end for each in pieces]
+        return [Segment(start, *piece) for start, piece in zip(starts, pieces, strict=False)], beyond
 
 
 def _beyond(last: Piece) -> Beyond:

@@ -13,7 +13,7 @@ from ipsens_widgets.core.form import ROUNDING, Direction, Directions, dot, typic
 from ipsens_widgets.core.partition.auxiliary import Box, Extreme, MovingProgram, dual_boxes, primal_boxes
 from ipsens_widgets.core.pivoting import walk
 from ipsens_widgets.core.pivoting.engine import Engine
-from ipsens_widgets.core.pivoting.records import Answers, Moves
+from ipsens_widgets.core.pivoting.records import Answers, Deltas
 from ipsens_widgets.core.solver.factor import Unsettled
 from ipsens_widgets.core.solver.solve import Infeasible, Unbounded, solve
 from ipsens_widgets.core.solver.vertex import Vertex
@@ -91,13 +91,13 @@ class _PivotingWalk(Walk):
     def __init__(self, vertex: Vertex, engine: Engine, direction: Direction) -> None:
         super().__init__(vertex, direction)
         self._vertex, self._engine, self._same = vertex, engine, ROUNDING
-        self._moves = list(Moves.parts(Directions.of(direction)))[direction.moves_costs]
-        self._found, self._taken = engine.run(walk.NEXT_PIECE, self._moves), 0
+        self._deltas = list(Deltas.parts(Directions.of(direction)))[direction.moves_costs]
+        self._found, self._taken = engine.run(walk.NEXT_PIECE, self._deltas), 0
         self._solver: Walk | None = None
 
     def _next(self) -> Piece:
         if self._taken == self._found.end.size:
-            self._found = self._engine.run(walk.NEXT_PIECE, self._moves.some(np.zeros(8 * self._taken, np.intp)))
+            self._found = self._engine.run(walk.NEXT_PIECE, self._deltas.some(np.zeros(8 * self._taken, np.intp)))
         found = Answers(*(field[self._taken] for field in self._found))
         if not found.proved:
             self._solver = self._solver or solver_walk(self._vertex, self._direction)
@@ -176,14 +176,14 @@ class _MixedWalk(Walk):
         self._last = Piece(feasible, np.inf) if infeasible_first else Piece(bounded, -np.inf)
 
     def _next(self) -> Piece:
-        t, slack = self.t, 1 + self._tolerances.check
+        t, margin = self.t, 1 + self._tolerances.check
         if t >= self._last.end:
             return self._last
         for _ in range(_MOST_PROBES):
-            while self._ahead and self._ahead[-1][0] <= t * slack:
+            while self._ahead and self._ahead[-1][0] <= t * margin:
                 piece = self._ahead.pop()[1]
-                if piece.end > t * slack:
-                    return piece._replace(end=self._last.end) if piece.end * slack >= self._last.end else piece
+                if piece.end > t * margin:
+                    return piece._replace(end=self._last.end) if piece.end * margin >= self._last.end else piece
             stride = max(t, 1 / typical(np.concatenate([self._direction.lo, self._direction.up])))
             gap_end = self._ahead[-1][0] if self._ahead else min(self._last.end, t + stride)
             self._ahead.append(self._probe(t + _GOLDEN * (gap_end - t)))

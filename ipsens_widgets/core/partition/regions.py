@@ -1,6 +1,6 @@
 """The regions of two parameters in which the basis, the partition and the Newton step each hold.
 
-Each is convex and holds the origin, so each is given by half-planes ``normal·t <= room``. The work is done in a box
+Each is convex and holds the origin, so each is given by half-planes ``normal·t <= slack``. The work is done in a box
 scaled to the square from −1 to 1.
 """
 
@@ -23,7 +23,7 @@ _NEGLIGIBLE = 1e-15  # as a share of the square
 
 def basis_region(vertex: Vertex, pair: Pair) -> Floats:
     trends = [Trend(vertex, direction, pair) for direction in pair]
-    return _polygon(-np.column_stack([trend.rate for trend in trends]), trends[0].room, vertex.tolerances.check)
+    return _polygon(-np.column_stack([trend.rate for trend in trends]), trends[0].slack, vertex.tolerances.check)
 
 
 def interior_region(system: NewtonSystem, pair: Pair, share: float) -> Floats:
@@ -32,8 +32,8 @@ def interior_region(system: NewtonSystem, pair: Pair, share: float) -> Floats:
     obstruction = np.column_stack([system.obstruction(direction) for direction in pair])
     if np.isnan(ratios).any() or np.isnan(obstruction).any():
         raise Unsettled("the Newton step could not be established")
-    rooms = np.repeat([0.0, 1.0], [2 * len(obstruction), 2 * len(ratios)])
-    return _polygon(np.vstack([obstruction, -obstruction, ratios, -ratios]), rooms, share)
+    slacks = np.repeat([0.0, 1.0], [2 * len(obstruction), 2 * len(ratios)])
+    return _polygon(np.vstack([obstruction, -obstruction, ratios, -ratios]), slacks, share)
 
 
 def partition_region(vertex: Vertex, partition: Partition, pair: Pair) -> Floats:
@@ -43,7 +43,7 @@ def partition_region(vertex: Vertex, partition: Partition, pair: Pair) -> Floats
         if any(each.moves_costs if dual else each.moves_bounds for each in pair):
             moving = boxes(vertex.form, pair, partition.on_lower, partition.on_upper)
             planes += _supports(MovingProgram(vertex, dual, moving, (-np.ones(2), np.ones(2))), share)
-    return _polygon(np.array([normal for normal, _ in planes]), np.array([room for _, room in planes]), share)
+    return _polygon(np.array([normal for normal, _ in planes]), np.array([slack for _, slack in planes]), share)
 
 
 def _supports(program: MovingProgram, share: float) -> list[tuple[Floats, float]]:
@@ -70,20 +70,20 @@ def _supports(program: MovingProgram, share: float) -> list[tuple[Floats, float]
     return planes
 
 
-def _polygon(normals: Floats, rooms: Floats, share: float) -> Floats:
+def _polygon(normals: Floats, slacks: Floats, share: float) -> Floats:
     """The corners, counter-clockwise, that the half-planes leave of the square: two for a segment, one for a point."""
     corners = _SQUARE
     while True:
-        excess = corners @ normals.T - rooms
-        slack = (share * np.abs(corners) + _NEGLIGIBLE) @ np.abs(normals).T
-        cutting = (excess > slack).any(axis=0)
+        excess = corners @ normals.T - slacks
+        margin = (share * np.abs(corners) + _NEGLIGIBLE) @ np.abs(normals).T
+        cutting = (excess > margin).any(axis=0)
         if not cutting.any():
             return corners + 0.0
-        deepest = np.flatnonzero(cutting)[np.argmin(rooms[cutting] / np.abs(normals[cutting]).sum(axis=1))]
-        height = np.where(np.abs(excess[:, deepest]) <= slack[:, deepest], 0, excess[:, deepest])
+        deepest = np.flatnonzero(cutting)[np.argmin(slacks[cutting] / np.abs(normals[cutting]).sum(axis=1))]
+        height = np.where(np.abs(excess[:, deepest]) <= margin[:, deepest], 0, excess[:, deepest])
         corners = _distinct(_cut(corners, height), share)
         cutting[deepest] = False
-        normals, rooms = normals[cutting], rooms[cutting]
+        normals, slacks = normals[cutting], slacks[cutting]
 
 
 def _cut(corners: Floats, height: Floats) -> Floats:

@@ -17,8 +17,8 @@ from ipsens_widgets.core.interior import Point
 from ipsens_widgets.core.partition.auxiliary import Box, MovingProgram
 from ipsens_widgets.core.partition.optimal_partition import Partition
 from ipsens_widgets.core.pivoting import walk
-from ipsens_widgets.core.pivoting.engine import Bounded, Engine
-from ipsens_widgets.core.pivoting.records import Moves
+from ipsens_widgets.core.pivoting.engine import Engine
+from ipsens_widgets.core.pivoting.records import Bounded, Deltas
 from ipsens_widgets.core.solver.factor import Unsettled
 from ipsens_widgets.core.solver.vertex import Vertex
 
@@ -34,11 +34,11 @@ class Symmetriser:
     @cached_property
     def engine(self) -> Engine:
         """For a program with no costs, whose z is the change of the optimum. The dual's matrix is −Aᵀ."""
-        form, room, basic = self._vertex.form, np.minimum(self.below, self.above), self._vertex.is_basic
+        form, slack, basic = self._vertex.form, np.minimum(self.below, self.above), self._vertex.is_basic
         if self._dual:
-            room, basic = np.roll(room, form.m), np.roll(~basic, form.m)
-        zeros, held = np.zeros(room.size), np.where((room == 0) & ~basic, np.inf, 0.0)
-        points = Bounded(zeros, -room, room, zeros), Bounded(zeros, -held, held, zeros)
+            slack, basic = np.roll(slack, form.m), np.roll(~basic, form.m)
+        zeros, held = np.zeros(slack.size), np.where((slack == 0) & ~basic, np.inf, 0.0)
+        points = Bounded(zeros, -slack, slack, zeros), Bounded(zeros, -held, held, zeros)
         return Engine(self._vertex, sparse.csc_array(-form.A.T) if self._dual else form.A, basic, points, zeros)
 
     def along(self, direction: Direction) -> float:
@@ -53,7 +53,7 @@ class Symmetriser:
     def units(self, kind: Kind, index: Indices) -> Floats:
         """A row for each parameter, with its bound per unit of the form's parameter."""
         form, below, above = self._vertex.form, self.below[index], self.above[index]
-        pieces = self.engine.run(walk.PIECE, Moves.units(False, (index + form.m * self._dual) % form.lo.size))
+        pieces = self.engine.run(walk.PIECE, Deltas.units(False, (index + form.m * self._dual) % form.lo.size))
         bound = np.where(pieces.proved, pieces.end, np.nan)
         if kind in ("lower", "upper"):
             moving, resting = (below, above) if kind == "lower" else (above, below)

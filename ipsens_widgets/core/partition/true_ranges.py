@@ -1,6 +1,7 @@
 """Optimal-partition ranges with their left and right slopes: the first piece of v on each side of many directions."""
 
-from contextlib import suppress
+import threading
+from contextlib import nullcontext, suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,11 +11,14 @@ from ipsens_widgets.core.form import Floats, Indices, Mask
 from ipsens_widgets.core.partition.pieces import Piece, solver_walk
 from ipsens_widgets.core.pivoting import walk
 from ipsens_widgets.core.pivoting.engine import Engine
-from ipsens_widgets.core.pivoting.records import Answers, Moves
+from ipsens_widgets.core.pivoting.records import Answers, Deltas
 from ipsens_widgets.core.solver.factor import Unsettled
 from ipsens_widgets.core.solver.vertex import Vertex
 
 _CLEAR = 1e8  # times its noise: a difference that has kept enough digits
+_LEFT, _RIGHT = slice(0, None, 2), slice(1, None, 2)
+# HiGHS needs over a kilobyte for each entry of z, so on a large model the threads take turns with it.
+_LARGE, _ONE_AT_A_TIME = 100_000, threading.Lock()
 
 
 class TrueRange(NamedTuple):
@@ -37,80 +41,103 @@ class TrueRange(NamedTuple):
         return TrueRange(left, right, lo, hi, np.maximum(self.breakpoint, costs.breakpoint))
 
 
-def basis_ranges(vertex: Vertex, engine: Engine, moves: Moves) -> BasisRange:
-    limits = _basis_limits(vertex, engine, moves)
-    return BasisRange(-limits.end[0::2], limits.end[1::2], limits.slope[1::2])
+def basis_ranges(vertex: Vertex, engine: Engine, deltas: Deltas) -> BasisRange:
+    return _basis_range(_basis_limits(vertex, engine, deltas))
 
 
-def both_ranges(vertex: Vertex, engine: Engine, moves: Moves) -> tuple[BasisRange, TrueRange]:
+def both_ranges(vertex: Vertex, engine: Engine, deltas: Deltas) -> tuple[BasisRange, TrueRange]:
     """Most ranges end where the basis's does. The others are walked, and HiGHS takes over where a walk has no proof."""
-    limits = _basis_limits(vertex, engine, moves)
-    price, limit = limits.slope, limits.end
-    slope, end = price.copy(), np.where(limits.proved, limit, np.nan)
-    sides = moves.both_ways()
+    limits = _basis_limits(vertex, engine, deltas)
+    pieces = _FirstPieces(vertex, engine, deltas.both_ways(), limits)
+    pieces.end_slacks()
+    pieces.walk(walk.SLOPE_THEN_PIECE, among=limits.end == 0)
+    pieces.walk(walk.PIECE, among=limits.end >= 0)
+    pieces.ask_solver()
+    return _basis_range(limits), pieces.true_range()
 
-    def unanswered(among: Mask) -> Indices:
-        """Left sides first: neighbours that move the same way tend to end at the same basis."""
-        index = np.flatnonzero(among & ~(end >= (1 - vertex.tolerances.agreement) * limit))
+
+class _FirstPieces:
+    """The slope and the end of the first piece along each one-sided direction, as far as they are known yet."""
+
+    def __init__(self, vertex: Vertex, engine: Engine, one_sided: Deltas, limits: Answers) -> None:
+        self._vertex, self._engine, self._one_sided, self._limits = vertex, engine, one_sided, limits
+        self._slope, self._end = limits.slope.copy(), np.where(limits.proved, limits.end, np.nan)
+        self._stalled = np.zeros(self._end.size, dtype=bool)
+
+    def end_slacks(self) -> None:
+        index = self._unanswered(self._limits.end > 0)
+        self._end[index] = _slack_ends(self._engine, self._one_sided.some(index))
+
+    def walk(self, task: int, among: Mask) -> None:
+        index = self._unanswered(among & ~self._stalled)
+        pieces, price = self._engine.run(task, self._one_sided.some(index)), self._limits.slope[index]
+        same = np.abs(pieces.slope - price) <= pieces.noise + self._limits.noise[index]
+        self._slope[index] = np.where(same, price, pieces.slope)
+        self._end[index] = np.where(pieces.proved, pieces.end, np.nan)
+        self._stalled[index] = pieces.pivots >= self._engine.state.most_pivots
+
+    def ask_solver(self) -> None:
+        for k in self._unanswered(self._limits.end >= 0):
+            piece, price = _from_solver(self._vertex, self._one_sided, k), self._limits.slope[k]
+            same = self._limits.end[k] > 0 or abs(piece.slope - price) <= self._vertex.tolerances.zero * abs(price)
+            self._slope[k], self._end[k] = price if same else piece.slope, piece.end
+
+    def true_range(self) -> TrueRange:
+        tolerances, limit = self._vertex.tolerances, self._limits.end
+        unknown = np.isnan(self._end) | (self._end < (1 - tolerances.agreement) * limit)
+        end = np.where(self._end <= (1 + tolerances.zero) * limit, limit, self._end)
+        slope, end = np.where(unknown, np.nan, self._slope), np.where(unknown, np.nan, end)
+        left, right = -slope[_LEFT], slope[_RIGHT]
+        return TrueRange(left, right, -end[_LEFT], end[_RIGHT], (left != right).astype(float))
+
+    def _unanswered(self, among: Mask) -> Indices:
+        """A piece cannot end before the basis does. The left ones come first, since they tend to share their bases."""
+        answered = self._end >= (1 - self._vertex.tolerances.agreement) * self._limits.end
+        index = np.flatnonzero(among & ~answered)
         return index[np.argsort(index % 2, kind="stable")]
 
-    index = unanswered(limit > 0)
-    end[index] = _slack_ends(engine, sides.some(index))
-    stalled = np.zeros(end.size, dtype=bool)
-    for task, among in ((walk.SLOPE_THEN_PIECE, limit == 0), (walk.PIECE, limit >= 0)):
-        index = unanswered(among & ~stalled)
-        pieces = engine.run(task, sides.some(index))
-        same = np.abs(pieces.slope - price[index]) <= pieces.noise + limits.noise[index]
-        slope[index] = np.where(same, price[index], pieces.slope)
-        end[index] = np.where(pieces.proved, pieces.end, np.nan)
-        stalled[index] = pieces.pivots >= engine.state.most_pivots
-    for side in unanswered(limit >= 0):
-        piece = _from_solver(vertex, sides, side)
-        same = limit[side] > 0 or abs(piece.slope - price[side]) <= vertex.tolerances.zero * abs(price[side])
-        slope[side], end[side] = price[side] if same else piece.slope, piece.end
 
-    unknown = np.isnan(end) | (end < (1 - vertex.tolerances.agreement) * limit)
-    end = np.where(end <= (1 + vertex.tolerances.zero) * limit, limit, end)
-    slope[unknown] = end[unknown] = np.nan
-    left, right = -slope[0::2], slope[1::2]
-    true = TrueRange(left, right, -end[0::2], end[1::2], (left != right).astype(float))
-    return BasisRange(-limit[0::2], limit[1::2], price[1::2]), true
+def _basis_range(limits: Answers) -> BasisRange:
+    return BasisRange(-limits.end[_LEFT], limits.end[_RIGHT], limits.slope[_RIGHT])
 
 
-def _basis_limits(vertex: Vertex, engine: Engine, moves: Moves) -> Answers:
-    """The answers for the left and the right of each move, by turns."""
-    limits = engine.run(walk.BASIS, moves)
-    for k in np.flatnonzero(np.isnan(limits.end[1::2])).tolist():
-        trend, pair = Trend(vertex, moves.direction(k, vertex.z.size)), slice(2 * k, 2 * k + 2)
-        limits.end[pair], limits.slope[pair], limits.proved[pair] = (
-            np.abs(trend.interval),
-            (-trend.slope, trend.slope),
-            False,
-        )
+def _basis_limits(vertex: Vertex, engine: Engine, deltas: Deltas) -> Answers:
+    """The answers for the left and the right of each direction, by turns."""
+    limits = engine.run(walk.BASIS, deltas)
+    for k in np.flatnonzero(np.isnan(limits.end[_RIGHT])).tolist():
+        trend, pair = Trend(vertex, deltas.direction(k, vertex.z.size)), slice(2 * k, 2 * k + 2)
+        limits.end[pair] = np.abs(trend.interval)
+        limits.slope[pair] = -trend.slope, trend.slope
+        limits.proved[pair] = False
     return limits
 
 
-def _slack_ends(engine: Engine, sides: Moves) -> Floats:
-    """The ends for moves that only bring one bound nearer to a dependent entry. NaN for the others.
+def _slack_ends(engine: Engine, one_sided: Deltas) -> Floats:
+    """The ends for directions that only bring one bound nearer to a dependent entry. NaN for the others.
 
     Such a range ends where the bound meets the furthest that the entry can go within its optimal face. That is the
     slope of shifting the same entry in the other space, so one optimal basis serves as the start for the next.
     """
-    box, ends, place = engine.points[sides.dual], np.full(sides.start.size, np.nan), sides.start
-    j, rise, fall = sides.index[place], sides.sign * sides.lo_rate[place], -sides.sign * sides.up_rate[place]
-    upward, rate = rise > 0, np.maximum(rise, fall)
-    chosen = np.flatnonzero((sides.stop == place + 1) & (engine.basic[j] != sides.dual) & (upward != (fall > 0)))
-    j, upward, sign = j[chosen], upward[chosen], np.where(upward[chosen], 1.0, -1.0)
-    slopes = engine.run(walk.SLOPE, Moves.units(not sides.dual, j)._replace(sign=sign))
-    furthest = slopes.slope if sides.dual else -slopes.slope
-    behind, ahead = sign * np.where(upward, box.lo[j], box.up[j]), sign * np.where(upward, box.up[j], box.lo[j])
-    distance = furthest - behind
+    point, first = engine.start.points[one_sided.dual], one_sided.start
+    j = one_sided.index[first]
+    lo_rises, up_falls = one_sided.sign * one_sided.lo_rate[first], -one_sided.sign * one_sided.up_rate[first]
+    is_alone, is_dependent = one_sided.stop == first + 1, engine.start.basic[j] != one_sided.dual
+    chosen = np.flatnonzero(is_alone & is_dependent & ((lo_rises > 0) != (up_falls > 0)))
+    j, upward, speed = j[chosen], lo_rises[chosen] > 0, np.maximum(lo_rises, up_falls)[chosen]
+
+    sign = np.where(upward, 1.0, -1.0)
+    slopes = engine.run(walk.SLOPE, Deltas.units(not one_sided.dual, j)._replace(sign=sign))
+    furthest = slopes.slope if one_sided.dual else -slopes.slope
+    behind = sign * np.where(upward, point.lo[j], point.up[j])
+    ahead = sign * np.where(upward, point.up[j], point.lo[j])
+    distance, ends = furthest - behind, np.full(first.size, np.nan)
     sure = slopes.proved & ((furthest < ahead) | np.isinf(ahead)) & (distance > _CLEAR * slopes.noise)
-    ends[chosen] = np.where(sure, distance / rate[chosen], np.nan)
+    ends[chosen] = np.where(sure, distance / speed, np.nan)
     return ends
 
 
-def _from_solver(vertex: Vertex, sides: Moves, side: int) -> Piece:
-    with suppress(Unsettled):
-        return solver_walk(vertex, sides.direction(side, vertex.z.size)).step()
+def _from_solver(vertex: Vertex, one_sided: Deltas, k: int) -> Piece:
+    size = vertex.z.size
+    with _ONE_AT_A_TIME if size > _LARGE else nullcontext(), suppress(Unsettled):
+        return solver_walk(vertex, one_sided.direction(k, size)).step()
     return Piece(np.nan, np.nan)

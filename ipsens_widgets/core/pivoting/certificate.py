@@ -58,10 +58,10 @@ def steepens(work: Workspace, other: Space, upward: bool) -> bool:
 
 def refine(work: Workspace, own: Space, other: Space, which: int, bound: float) -> float:
     """How far the entry that heads the other space's column exceeds `bound` in an own vector. 0 in a tie."""
-    j, (error, noise) = other.column.index[0], defect(work, own, other, which)
-    excess = (
-        (own.entries[j].value if which == VALUE else _read(work, own, j, which)) - bound - error * other.column.value[0]
-    )
+    j = other.column.index[0]
+    error, noise = defect(work, own, other, which)
+    value = own.entries[j].value if which == VALUE else _read(work, own, j, which)
+    excess = value - bound - error * other.column.value[0]
     return excess if abs(excess) > noise else 0.0
 
 

@@ -4,22 +4,22 @@ from typing import Any
 
 from ipsens_widgets.core.pivoting.certificate import VALUE, defect
 from ipsens_widgets.core.pivoting.changes import rest
-from ipsens_widgets.core.pivoting.records import Moves, Space, Workspace
+from ipsens_widgets.core.pivoting.records import Deltas, Space, Workspace
 from ipsens_widgets.core.pivoting.tableau import complete
 
 _LEAST_WEIGHT = 1e-6
 
 
-def set_direction(work: Workspace, own: Space, other: Space, moves: Moves, k: int) -> None:
+def set_direction(work: Workspace, own: Space, other: Space, deltas: Deltas, k: int) -> None:
     for j in work.moving.index[: work.moving.count[0]]:
         motion = work.motion[j]
         motion.rate, motion.lo_rate, motion.up_rate, motion.listed = 0.0, 0.0, 0.0, False
     work.moving.count[0], work.state.pace, work.state.steepest = 0, 0.0, False
     work.state.walks += 1
-    for place in range(moves.start[k], moves.stop[k]):
-        j = moves.index[place]
+    for place in range(deltas.start[k], deltas.stop[k]):
+        j = deltas.index[place]
         entry, motion, price = own.entries[j], _listed(work, own, j), other.entries[j].value
-        motion.lo_rate, motion.up_rate = moves.sign[k] * moves.lo_rate[place], moves.sign[k] * moves.up_rate[place]
+        motion.lo_rate, motion.up_rate = deltas.sign[k] * deltas.lo_rate[place], deltas.sign[k] * deltas.up_rate[place]
         work.state.pace = max(work.state.pace, abs(motion.lo_rate), abs(motion.up_rate))
         if entry.independent and entry.lo == entry.up and motion.lo_rate != motion.up_rate:  # it is fixed no longer
             rest(work, own, other, j, price < 0 or (price == 0 and entry.on_upper), 0.0)
@@ -91,10 +91,10 @@ def pack_rates(work: Workspace, own: Space) -> None:
     column.count[0] = count
 
 
-def find_slope(work: Workspace, own: Space, other: Space, moves: Moves, k: int) -> tuple[float, float]:
+def find_slope(work: Workspace, own: Space, other: Space, deltas: Deltas, k: int) -> tuple[float, float]:
     """The slope that the other space's point gives, and its noise. If pivots have moved that point, it is refined."""
     slope, noise, moved = 0.0, 0.0, False
-    for j in moves.index[moves.start[k] : moves.stop[k]]:
+    for j in deltas.index[deltas.start[k] : deltas.stop[k]]:
         price = other.entries[j]
         rate = work.motion[j].up_rate if price.value < 0 else work.motion[j].lo_rate
         slope += rate * price.value

@@ -26,8 +26,8 @@ def own_ratio_test(work: Workspace, own: Space, other: Space, sign: float) -> tu
             at_upper = _precedes(above, rising, motion.weight, step, merit)
             if at_upper | _precedes(below, falling, motion.weight, step, merit):
                 upward = at_upper and not (falling > 0 and below * rising <= above * falling)
-                speed, room = (rising, above) if upward else (falling, below)
-                blocking, step, merit = j, room / speed, speed * speed / motion.weight
+                speed, slack = (rising, above) if upward else (falling, below)
+                blocking, step, merit = j, slack / speed, speed * speed / motion.weight
         own.log.fastest = fastest = max(fastest, work.state.pace)
         if blocking < 0 or own.entries[blocking].independent:
             return blocking, upward, step
@@ -43,10 +43,10 @@ def own_ratio_test(work: Workspace, own: Space, other: Space, sign: float) -> tu
             _refine_value(work, own, other, blocking, upward)
 
 
-def _precedes(room: float, speed: float, weight: float, step: float, merit: float) -> bool:
+def _precedes(slack: float, speed: float, weight: float, step: float, merit: float) -> bool:
     """Whether a bound is met before this step, or at it with more merit. Branches here would be mispredicted."""
-    is_tied = (room == step * speed) & (room < np.inf) & (speed * speed > merit * weight)
-    return (speed > 0) & ((room < step * speed) | is_tied)
+    is_tied = (slack == step * speed) & (slack < np.inf) & (speed * speed > merit * weight)
+    return (speed > 0) & ((slack < step * speed) | is_tied)
 
 
 def other_ratio_test(work: Workspace, own: Space, other: Space) -> tuple[int, float]:
@@ -59,15 +59,15 @@ def other_ratio_test(work: Workspace, own: Space, other: Space) -> tuple[int, fl
         place, step, tied, fastest = -1, np.inf, np.inf, 1.0
         for k in range(int(other.dual), column.count[0]):  # a reduced cost that leaves 0 has no bound ahead
             entry, rate = other.entries[column.index[k]], column.value[k]
-            room, speed = entry.up - entry.value if rate > 0 else entry.value - entry.lo, abs(rate)
+            slack, speed = entry.up - entry.value if rate > 0 else entry.value - entry.lo, abs(rate)
             if speed > fastest:
                 fastest = speed
-            if room == 0 and speed > 0:
+            if slack == 0 and speed > 0:
                 ratio = (min(_perturbation(work, other, column.index[k]), LARGEST_PERTURBATION) + OVERRUN) / speed
                 if ratio < tied:
                     place, step, tied = k, 0.0, ratio
-            elif room < step * speed:
-                place, step = k, room / speed
+            elif slack < step * speed:
+                place, step = k, slack / speed
         other.log.fastest = fastest
         if place <= 0:
             return place, step

@@ -92,8 +92,11 @@ class Workspace(NamedTuple):
     tableau: Any
 
 
-class Moves(NamedTuple):
-    """Sparse directions in one space. The kth moves the bounds of ``index[start[k] : stop[k]]`` at sign[k] × rate."""
+class Deltas(NamedTuple):
+    """Many sparse Δb, or if `dual` many Δc.
+
+    The kth moves the bounds of the entries ``index[start[k] : stop[k]]`` in its space, at sign[k] × their rates.
+    """
 
     dual: bool
     start: Any
@@ -104,38 +107,41 @@ class Moves(NamedTuple):
     up_rate: Any
 
     @classmethod
-    def units(cls, dual: bool, index: Indices) -> "Moves":
+    def units(cls, dual: bool, index: Indices) -> "Deltas":
         """Each raises both bounds of one entry."""
         start, ones = np.arange(index.size), np.ones(index.size)
         return cls(dual, start, start + 1, ones, index.astype(np.int64), ones, ones)
 
     @classmethod
-    def parts(cls, directions: Directions) -> Iterator["Moves"]:
-        """The moves of the bounds, and then those of the costs. Raising a cost lowers the bounds of d − cost."""
+    def parts(cls, directions: Directions) -> Iterator["Deltas"]:
+        """The directions' Δb, and then their Δc. Raising a cost lowers the bounds of d − cost."""
+        # As real and imaginary parts, the rates of the two bounds share one pattern of nonzeros.
         for dual, rates in ((False, directions.lo + 1j * directions.up), (True, directions.cost * (-1 - 1j))):
             rates = sparse.csc_array(rates)
             rates.sum_duplicates()
-            start, index, ones = rates.indptr.astype(np.int64), rates.indices.astype(np.int64), np.ones(directions.size)
-            yield cls(dual, start[:-1], start[1:], ones, index, rates.data.real.copy(), rates.data.imag.copy())
+            start, index = rates.indptr.astype(np.int64), rates.indices.astype(np.int64)
+            lo_rate, up_rate = rates.data.real.copy(), rates.data.imag.copy()
+            yield cls(dual, start[:-1], start[1:], np.ones(directions.size), index, lo_rate, up_rate)
 
-    def some(self, chosen: Any) -> "Moves":
+    def some(self, chosen: Any) -> "Deltas":
         return self._replace(start=self.start[chosen], stop=self.stop[chosen], sign=self.sign[chosen])
 
-    def both_ways(self) -> "Moves":
+    def both_ways(self) -> "Deltas":
         """Each to the left and to the right, by turns."""
         twice = self.some(np.arange(self.start.size).repeat(2))
         return twice._replace(sign=np.tile([-1.0, 1.0], self.start.size) * twice.sign)
 
     def dense(self, size: int) -> Floats:
-        """The rates of the lower and of the upper bounds, with a row for each move."""
+        """The rates of the lower and of the upper bounds, with a row for each direction."""
         rates, counts = np.zeros((2, self.start.size, size)), self.stop - self.start
-        move = np.arange(self.start.size).repeat(counts)
-        place = np.arange(move.size) + (self.stop - counts.cumsum())[move]
-        rates[:, move, self.index[place]] = self.lo_rate[place], self.up_rate[place]
+        row = np.arange(self.start.size).repeat(counts)
+        place = np.arange(row.size) + (self.stop - counts.cumsum())[row]
+        rates[:, row, self.index[place]] = self.lo_rate[place], self.up_rate[place]
         return rates * self.sign[:, None]
 
     def direction(self, k: int, size: int) -> Direction:
-        (lo, up), still = self.some(np.array([k])).dense(size)[:, 0], np.zeros(size)
+        lo, up = self.some(np.array([k])).dense(size)[:, 0]
+        still = np.zeros(size)
         return Direction(still, still, -lo) if self.dual else Direction(lo, up, still)
 
 

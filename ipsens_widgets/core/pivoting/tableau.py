@@ -64,9 +64,8 @@ def complete(work: Workspace, space: Space) -> None:
     lines = (tableau.rates if space.dual else tableau.rates.T)[tableau.place[column.index[:count]]]
     values = np.dot(column.value[:count], lines)
     found = values.nonzero()[0]
-    _write(
-        column, count, (tableau.nonbasic if space.dual else tableau.basic)[found], values[found] * (1 - 2 * space.dual)
-    )
+    dependent, sign = (tableau.nonbasic, -1) if space.dual else (tableau.basic, 1)
+    _write(column, count, dependent[found], sign * values[found])
 
 
 def find_residual(work: Workspace, space: Space, sizes: Any) -> None:
@@ -74,7 +73,8 @@ def find_residual(work: Workspace, space: Space, sizes: Any) -> None:
     column, (values, magnitudes) = space.column, np.zeros((2, len(space.entries)))
     index = np.array(column.index[: column.count[0]], dtype=np.intp)
     values[index], magnitudes[index] = column.value[: index.size], sizes[: index.size]
-    left, terms = work.tableau.equations[space.dual] @ values, work.tableau.magnitudes[space.dual] @ np.abs(magnitudes)
+    left = work.tableau.equations[space.dual] @ values
+    terms = work.tableau.magnitudes[space.dual] @ np.abs(magnitudes)
     found = terms.nonzero()[0]
     _write(work.residual, 0, found, left[found])
     work.residual.terms[: found.size] = terms[found].tolist()

@@ -21,7 +21,7 @@ from ipsens_widgets.core.pivoting.rates import (
     update_rates,
 )
 from ipsens_widgets.core.pivoting.ratio_tests import other_ratio_test, own_ratio_test, use_perturbations
-from ipsens_widgets.core.pivoting.records import Moves, Space, Workspace
+from ipsens_widgets.core.pivoting.records import Deltas, Space, Workspace
 
 # What `run` finds for each direction.
 BASIS = 0  # two answers: the basis's limits to the left and to the right, `proved` where they also end the piece
@@ -39,7 +39,7 @@ _FAR = 1e4  # a point that has moved this far, in a model scaled to 1, has lost 
 
 
 def run(
-    work: Workspace, own: Space, other: Space, moves: Moves, answers: Any, task: int, first: int, effort: float
+    work: Workspace, own: Space, other: Space, deltas: Deltas, answers: Any, task: int, first: int, effort: float
 ) -> int:
     """Answer for the directions from `first` on, until about so many nonzeros have been touched. Gives the next one."""
     primal, dual = (other, own) if own.dual else (own, other)
@@ -47,30 +47,30 @@ def run(
         undo(work, primal, dual, True)
     state, slope_first = work.state, task in (SLOPE, SLOPE_THEN_PIECE)
     state.effort = 0.0
-    for k in range(first, len(moves.start)):
+    for k in range(first, len(deltas.start)):
         if not state.factorised:
             break
         if state.effort > effort:
             return k
         effort_before = state.effort
-        set_direction(work, own, other, moves, k)
+        set_direction(work, own, other, deltas, k)
         if task == BASIS:
-            _basis_limits(work, own, other, moves, k, answers)
+            _basis_limits(work, own, other, deltas, k, answers)
         else:
             answer = answers[k]
-            answer.proved = _walk(work, own, other, moves, k, slope_first, answer)
+            answer.proved = _walk(work, own, other, deltas, k, slope_first, answer)
             if answer.proved and (task == NEXT_PIECE or (slope_first and _stayed_near(other, state.snap))):
                 keep(work, primal, dual)
             if task == SLOPE_THEN_PIECE and answer.proved and 0 < answer.end < np.inf:
-                answer.proved = _walk(work, own, other, moves, k, False, answer)
+                answer.proved = _walk(work, own, other, deltas, k, False, answer)
             if task == NEXT_PIECE and not (answer.proved and 0 < answer.end < np.inf):
                 break
         restart = slope_first and _has_drifted(state, state.effort - effort_before, len(own.entries))
         undo(work, primal, dual, restart)
-    return len(moves.start)
+    return len(deltas.start)
 
 
-def _walk(work: Workspace, own: Space, other: Space, moves: Moves, k: int, slope_only: bool, answer: Any) -> bool:
+def _walk(work: Workspace, own: Space, other: Space, deltas: Deltas, k: int, slope_only: bool, answer: Any) -> bool:
     """Fill in the answer, and say whether it has its certificate."""
     primal, dual = (other, own) if own.dual else (own, other)
     t, fresh = 0.0, False
@@ -112,27 +112,27 @@ def _walk(work: Workspace, own: Space, other: Space, moves: Moves, k: int, slope
     else:
         return False
     no_optimum = -np.inf if own.dual else np.inf
-    answer.slope, answer.noise = find_slope(work, own, other, moves, k) if t > 0 else (no_optimum, 0.0)
+    answer.slope, answer.noise = find_slope(work, own, other, deltas, k) if t > 0 else (no_optimum, 0.0)
     answer.end = t
     return proved and is_optimal(work, primal, dual)
 
 
-def _basis_limits(work: Workspace, own: Space, other: Space, moves: Moves, k: int, answers: Any) -> None:
+def _basis_limits(work: Workspace, own: Space, other: Space, deltas: Deltas, k: int, answers: Any) -> None:
     """The piece ends with the basis if no pivot is free there. That is often the same question, so it is remembered."""
-    slope, noise = find_slope(work, own, other, moves, k)
+    slope, noise = find_slope(work, own, other, deltas, k)
     for right in (0, 1):
         answer, sign = answers[2 * k + right], 2.0 * right - 1
         blocking, upward, answer.end = own_ratio_test(work, own, other, sign)
         answer.slope, answer.noise, answer.proved = sign * slope, noise, answer.end > 0
         if answer.proved and blocking >= 0 and not own.entries[blocking].independent:
-            side, unchanged = 2 * blocking + upward, other.log.size == 0
-            if unchanged and work.stops[side]:
-                answer.proved = work.stops[side] > 0
+            bound, unchanged = 2 * blocking + upward, other.log.size == 0
+            if unchanged and work.stops[bound]:
+                answer.proved = work.stops[bound] > 0
                 continue
             unit_column(work, other, blocking, -1.0 if upward else 1.0)
             answer.proved = other_ratio_test(work, own, other)[1] > 0 and in_space(work, other, other.column.value)
             if unchanged:
-                work.stops[side] = 1 if answer.proved else -1
+                work.stops[bound] = 1 if answer.proved else -1
     pack_rates(work, own)
     if not in_space(work, own, own.column.value):
         answers[2 * k].end = answers[2 * k + 1].end = np.nan
@@ -153,11 +153,12 @@ def _pivot(work: Workspace, own: Space, other: Space, place: int, step: float, u
     """Exchange the entry that blocks t for the one at this place in the other space's column, or flip its bound."""
     primal, dual = (other, own) if own.dual else (own, other)
     row, column, state = other.column, own.column, work.state
-    blocking, relieving, rising, element = row.index[0], row.index[place], row.value[place] > 0, 0.0
+    blocking, partner = row.index[0], row.index[place]
+    rising, element = row.value[place] > 0, 0.0
     if place:
         if state.steepest:
             find_overlaps(work, own, other)
-        unit_column(work, own, relieving, 1.0)
+        unit_column(work, own, partner, 1.0)
         for k in range(column.count[0]):
             element += column.value[k] * (column.index[k] == blocking)
         disagreement = abs(element + row.value[0] * row.value[place])
@@ -171,15 +172,15 @@ def _pivot(work: Workspace, own: Space, other: Space, place: int, step: float, u
     if step > 0:
         for k in range(row.count[0]):
             shift(touch(other, row.index[k]), step * row.value[k], 0.0, 0.0, state.snap, step * other.log.fastest)
-        entry = other.entries[relieving]
+        entry = other.entries[partner]
         entry.value = entry.up if rising else entry.lo
     else:
         use_perturbations(work, other, place)
     if own.dual:
-        rest(work, primal, dual, relieving, rising, dual.entries[relieving].value)
+        rest(work, primal, dual, partner, rising, dual.entries[partner].value)
     if place:
         update_rates(work, own, blocking, upward, element)
-        entering, leaving = (blocking, relieving) if own.dual else (relieving, blocking)
+        entering, leaving = (blocking, partner) if own.dual else (partner, blocking)
         exchange(work, primal, dual, entering, leaving, -element if own.dual else element)
 
 

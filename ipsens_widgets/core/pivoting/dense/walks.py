@@ -1,0 +1,174 @@
+"""The walks' rounds of pivots, and the certificate that they all get at the end."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ipsens_widgets import progress
+from ipsens_widgets.core.form import Floats, Indices, Mask
+from ipsens_widgets.core.pivoting import walk
+from ipsens_widgets.core.pivoting.certificate import FLOOR
+from ipsens_widgets.core.pivoting.dense.steps import NEAR, Blocking, Nonzeros, advance, ratio_test
+from ipsens_widgets.core.pivoting.dense.updates import UpdatedTableaux
+from ipsens_widgets.core.pivoting.ratio_tests import LARGEST_PERTURBATION, OVERRUN
+from ipsens_widgets.core.pivoting.records import Bounded, Deltas
+from ipsens_widgets.core.pivoting.tableau import Tableau
+from ipsens_widgets.core.pivoting.workspace import Start
+
+
+class DenseWalks:
+    """The own point is measured from its moving lower bounds, so only its upper ones move, at the rate `_widening`.
+
+    `_onwards` is the other space's column for the entry that blocked t last.
+    """
+
+    def __init__(self, tableau: Tableau, start: Start, state: Any, deltas: Deltas) -> None:
+        points, on_upper = start.points, start.on_upper
+        self._tableau, self._state, self._dual = tableau, state, deltas.dual
+        self._count, self._size, self._snap = deltas.start.size, on_upper.size, max(state.snap, tableau.rounding)
+        self._updated = UpdatedTableaux(tableau, deltas.dual, self._count)
+        self._own_start, self._other_start = points[::-1] if deltas.dual else points
+        self._z, self._d = (Bounded(*(np.tile(each, self._count) for each in point)) for point in points)
+        self._own, self._other = (self._d, self._z) if deltas.dual else (self._z, self._d)
+
+        self._lo_rate, self._up_rate = deltas.dense(self._size)
+        self._pace = np.maximum(np.abs(self._lo_rate), np.abs(self._up_rate)).max(axis=1)
+        self._widening, self._t = self._up_rate - self._lo_rate, np.zeros(self._count)
+        given = np.where(on_upper, self._up_rate, self._lo_rate)
+        moving = np.flatnonzero(given.any(axis=0))
+        self._rate = sparse.csr_array(given[:, moving]) @ tableau.columns(deltas.dual, moving) - self._lo_rate
+        self._weight, self._onwards = np.ones(self._rate.size), np.zeros(self._rate.shape)
+        is_free = self._other_start.lo < self._other_start.up
+        self._perturbation = np.tile(np.random.default_rng(0).uniform(1, 2, self._size) * is_free, self._count)
+
+    def run(self, task: int, answers: Any) -> Mask:
+        """Fill in the answers, with an end of NaN if given up. Marks the walks that were put off for lack of memory."""
+        end, (proved, put_off) = np.full(self._count, np.nan), np.zeros((2, self._count), bool)
+        # Where fixed bounds part, a reduced cost gets a sign to keep. That is left to `walk`.
+        going = ~self._widening[:, self._own_start.lo == self._own_start.up].any(axis=1)
+        while going.any() and self._updated.rounds < self._state.most_pivots and self._updated.unused:
+            progress.checkpoint()
+            affordable = self._updated.unused // (self._updated.rounds // 2 + 1)
+            put_off |= going & (going.cumsum() > max(affordable, 1))
+            going &= ~put_off
+
+            blocking, reach, stops = self._own_step(going, slope_only=task == walk.SLOPE)
+            partner, row = self._other_ratio_test(going & ~stops, blocking)
+            ends = partner.clear & (np.isinf(partner.step) | ((partner.step > 0) & (self._t > 0)))
+            done = going & blocking.clear & (ends | (task == walk.BASIS))
+            end[done], proved[done] = reach[done], ends[done]
+            going &= blocking.clear & partner.clear & ~done
+            if going.any():
+                self._pivot(going, blocking, partner, row)
+
+        slope, answers["noise"], sure = self._certified_slopes()
+        if task != walk.BASIS:
+            slope = np.where(end > 0, slope, np.inf)
+        answers["slope"], answers["end"] = -slope if self._dual else slope, np.where(sure, end, np.nan)
+        answers["proved"] = sure & proved & ((end > 0) | (task != walk.BASIS))
+        return put_off
+
+    def _own_step(self, walks: Mask, slope_only: bool) -> tuple[Blocking, Floats, Mask]:
+        """Carry t to the entry that blocks it. Also gives the t at that entry, and which walks stop short of it."""
+        rates = Nonzeros.of(walks, self._rate[walks], self._pace, self._tableau.rounding, self._widening[walks] != 0)
+        widening = self._widening.take(rates.entry)
+        blocking = ratio_test(self._own, rates, widening, np.sqrt(self._weight[rates.entry]))
+        stops = np.isinf(blocking.step) | ((blocking.step > 0) & slope_only)
+        reach, step = self._t + blocking.step, np.where(stops, 0.0, blocking.step)
+        self._t += step
+        advance(self._own, rates, step, widening, self._snap)
+        return blocking, reach, stops
+
+    def _other_ratio_test(self, walks: Mask, blocking: Blocking) -> tuple[Blocking, Nonzeros]:
+        """The entry for which each blocking one would be exchanged, and the column in which it was found."""
+        sign = np.where(blocking.upward[walks], -1, 1)
+        self._onwards[walks] = columns = self._updated.other_columns(walks, blocking.entry) * sign[:, None]
+        row = Nonzeros.of(walks, columns, np.ones(self._count), self._tableau.rounding)
+        if not self._dual:
+            self._rest(blocking.entry[walks])
+        leeway = np.minimum(self._perturbation[row.entry], LARGEST_PERTURBATION) + OVERRUN
+        return ratio_test(self._other, row, 0.0, leeway), row
+
+    def _rest(self, entry: Indices) -> None:
+        """Give reduced costs the sign that goes with the bound on which z rests."""
+        z, d, stays = self._z, self._d, self._widening.take(entry) == 0
+        on_lower, on_upper = z.value[entry] == z.lo[entry], z.value[entry] == z.up[entry]
+        d.lo[entry] = np.where(on_upper & (stays | ~on_lower), -np.inf, 0.0)
+        d.up[entry] = np.where(on_lower, np.inf, 0.0)
+
+    def _pivot(self, walks: Mask, blocking: Blocking, partner: Blocking, row: Nonzeros) -> None:
+        """An entry that flips to its other bound is its own partner, and changes nothing in the tableau."""
+        blocked, exchanged = blocking.entry[walks], partner.entry[walks]
+        self._use_perturbations(walks, blocked, partner, row)
+        advance(self._other, row, np.where(walks, partner.step, 0.0), 0.0, self._snap)
+        entering = blocked if self._dual else exchanged
+        self._d.lo[entering] = self._d.up[entering] = 0.0
+        if self._dual:
+            self._rest(exchanged)
+
+        columns = self._updated.own_columns(walks, partner.entry)
+        element = columns[np.arange(blocked.size), blocked % self._size]
+        columns *= np.where(blocked == exchanged, 0.0, 1 / element)[:, None]
+        self._updated.update(walks, columns, self._onwards[walks] * self._onwards.take(blocked)[:, None])
+        self._onwards[walks] = 0.0
+        self._update_rates(blocking, Nonzeros.of(walks, columns, np.zeros(self._count), self._tableau.rounding))
+        self._weight[blocked] = 1.0
+
+    def _use_perturbations(self, walks: Mask, blocked: Indices, partner: Blocking, row: Nonzeros) -> None:
+        """Take the infinitesimal steps that stand for the degenerate ones."""
+        step = self._perturbation[partner.entry] / np.abs(self._onwards.take(partner.entry))
+        step[~walks | (partner.step > 0)] = 0.0
+        value = self._other.value[row.entry]
+        inwards = (value == self._other.lo[row.entry]) * 1.0 - (value == self._other.up[row.entry])
+        perturbed = self._perturbation[row.entry] + inwards * step[row.walk] * row.rate
+        self._perturbation[row.entry] = np.maximum(perturbed, 0)
+        self._perturbation[blocked] = step[walks]
+
+    def _update_rates(self, blocking: Blocking, column: Nonzeros) -> None:
+        """Add as much of each column as keeps the blocking entry on its bound, and update Devex's weights."""
+        rate = self._rate.ravel()
+        amount = self._widening.take(blocking.entry) * blocking.upward - rate[blocking.entry]
+        rate[column.entry] += amount[column.walk] * column.rate
+        weight = self._weight[blocking.entry][column.walk] * column.rate**2
+        self._weight[column.entry] = np.maximum(self._weight[column.entry], weight)
+
+    def _certified_slopes(self) -> tuple[Floats, Floats, Mask]:
+        """The slopes, their noise, and whether the points and the directions onwards pass `certificate`'s checks."""
+        start, other = self._other_start, self._other.value.reshape(self._rate.shape)
+        rates = sparse.coo_array(np.where(other < 0, self._up_rate, self._lo_rate))
+        prices = other[rates.coords]
+
+        def total(terms: Floats) -> Floats:
+            return np.bincount(rates.row, terms, self._count).astype(float)
+
+        slope = total(rates.data * prices)
+        noise = total(np.abs(rates.data) * (start.noise[rates.col] + self._state.tie * np.abs(prices)))
+        sure = self._in_space(self._dual, self._rate + self._lo_rate, FLOOR * self._pace[:, None])
+        sure &= self._in_space(not self._dual, self._onwards)
+        if self._updated.rounds:
+            sure &= self._are_optimal()
+            farthest = total(np.abs(rates.data)) * np.abs(other - start.value).max(axis=1)
+            noise = noise + self._snap * farthest
+            gain = total(rates.data * (prices - start.value[rates.col]))
+            for size in (np.abs(slope), np.abs(gain)):  # each must be clearly 0, or clearly not
+                sure &= (size <= noise) | (size >= NEAR * farthest)
+        return np.where(np.abs(slope) > noise, slope, 0.0), noise, sure
+
+    def _are_optimal(self) -> Mask:
+        """Whether both points have stayed in their spaces, and are complementary."""
+        shape, z, d = self._rate.shape, self._z, self._d
+        own, other = self._own.value.reshape(shape), self._other.value.reshape(shape)
+        own_change = own - self._own_start.value + self._t[:, None] * self._lo_rate
+        complementary = ((d.value <= 0) | (z.value == z.lo)) & ((d.value >= 0) | (z.value == z.up))
+        return (
+            self._in_space(self._dual, own_change, np.abs(own) + np.abs(self._own_start.value))
+            & self._in_space(not self._dual, other - self._other_start.value, np.abs(other))
+            & complementary.reshape(shape).all(axis=1)
+        )
+
+    def _in_space(self, dual: bool, vectors: Floats, terms: Any = 0.0) -> Mask:
+        """`terms` are the sizes of what was subtracted to make the vectors."""
+        sizes = np.abs(vectors)
+        terms = self._tableau.magnitudes[dual] @ (sizes + terms).T + FLOOR * sizes.max(axis=1)
+        return (np.abs(self._tableau.equations[dual] @ vectors.T) <= self._state.check * terms).all(axis=0)
