@@ -11,6 +11,7 @@ from scipy import optimize, sparse
 import ipsens_widgets as ips
 from ipsens_widgets.core.partition import true_ranges
 from ipsens_widgets.core.pivoting import changes, engine, ratio_tests, walk
+from ipsens_widgets.core.pivoting.dense.walks import DenseWalks
 from ipsens_widgets.core.solver import highs
 from tests.analysis.random_models import KINDS, random_direction, random_model
 
@@ -54,6 +55,20 @@ def test_all_ways_give_the_same_ranges(seed):
             found.append(all_ranges(model, (*EXACT, "symmetric")))
     for ranges in found[1:]:
         assert ranges == approx(found[0], rel=1e-7)
+
+
+@seeds
+def test_walks_in_numpy_do_not_circle_where_two_bounds_meet(seed, monkeypatch):
+    rounds, pivot = [0], DenseWalks._pivot
+
+    def counted(self, *arguments):
+        pivot(self, *arguments)
+        rounds.append(self._updated.rounds)
+
+    monkeypatch.setattr(DenseWalks, "_pivot", counted)
+    with running("NumPy"):
+        all_ranges(random_model(seed, largest=16))
+    assert max(rounds) < 50
 
 
 @seeds

@@ -86,16 +86,15 @@ class DenseWalks:
         self._onwards[walks] = columns = self._updated.other_columns(walks, blocking.entry) * sign[:, None]
         row = Nonzeros.of(walks, columns, np.ones(self._count), self._tableau.rounding)
         if not self._dual:
-            self._rest(blocking.entry[walks])
+            self._rest(blocking.entry[walks], blocking.upward[walks])
         leeway = np.minimum(self._perturbation[row.entry], LARGEST_PERTURBATION) + OVERRUN
         return ratio_test(self._other, row, 0.0, leeway), row
 
-    def _rest(self, entry: Indices) -> None:
-        """Give reduced costs the sign that goes with the bound on which z rests."""
-        z, d, stays = self._z, self._d, self._widening.take(entry) == 0
-        on_lower, on_upper = z.value[entry] == z.lo[entry], z.value[entry] == z.up[entry]
-        d.lo[entry] = np.where(on_upper & (stays | ~on_lower), -np.inf, 0.0)
-        d.up[entry] = np.where(on_lower, np.inf, 0.0)
+    def _rest(self, entry: Indices, on_upper: Mask) -> None:
+        """Give reduced costs the sign that goes with the bound on which z rests, unless z is fixed and stays so."""
+        fixed = (self._z.lo[entry] == self._z.up[entry]) & (self._widening.take(entry) == 0)
+        self._d.lo[entry] = np.where(fixed | on_upper, -np.inf, 0.0)
+        self._d.up[entry] = np.where(fixed | ~on_upper, np.inf, 0.0)
 
     def _pivot(self, walks: Mask, blocking: Blocking, partner: Blocking, row: Nonzeros) -> None:
         """An entry that flips to its other bound is its own partner, and changes nothing in the tableau."""
@@ -105,7 +104,7 @@ class DenseWalks:
         entering = blocked if self._dual else exchanged
         self._d.lo[entering] = self._d.up[entering] = 0.0
         if self._dual:
-            self._rest(exchanged)
+            self._rest(exchanged, partner.upward[walks])
 
         columns = self._updated.own_columns(walks, partner.entry)
         element = columns[np.arange(blocked.size), blocked % self._size]
