@@ -63,7 +63,7 @@ def test_walks_in_numpy_do_not_circle_where_two_bounds_meet(seed, monkeypatch):
 
     def counted(self, *arguments):
         pivot(self, *arguments)
-        rounds.append(self._updated.rounds)
+        rounds.append(self.tableaux.rounds)
 
     monkeypatch.setattr(DenseWalks, "_pivot", counted)
     with running("NumPy"):

@@ -141,7 +141,7 @@ class Engine:
                 put_off = walks.run(task, found)
             answers[chosen] = found
             if put_off.any():
-                waiting, batch = np.append(chosen[put_off], waiting), int(np.count_nonzero(~put_off))
+                waiting, batch = np.append(chosen[put_off], waiting), min(batch, walks.tableaux.affordable_afresh)
 
 
 def _compiling_pays() -> bool:

@@ -26,6 +26,16 @@ class UpdatedTableaux:
         """How many more pivots fit in memory."""
         return len(self._own_columns) - self._kept
 
+    @property
+    def affordable(self) -> int:
+        """How many walks could go on for half as many rounds again."""
+        return max(self.unused // (self.rounds // 2 + 1), 1)
+
+    @property
+    def affordable_afresh(self) -> int:
+        """How many new walks could get as far as these did, with none put off."""
+        return max(len(self._own_columns) // (3 * self.rounds // 2 + 1), 1)
+
     def own_columns(self, walks: Mask, entry: Indices) -> Floats:
         """For each marked walk, how the own space follows its independent entry."""
         j = entry[walks] % self._size

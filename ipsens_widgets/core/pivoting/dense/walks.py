@@ -27,7 +27,7 @@ class DenseWalks:
         points, on_upper = start.points, start.on_upper
         self._tableau, self._state, self._dual = tableau, state, deltas.dual
         self._count, self._size, self._snap = deltas.start.size, on_upper.size, max(state.snap, tableau.rounding)
-        self._updated = UpdatedTableaux(tableau, deltas.dual, self._count)
+        self.tableaux = UpdatedTableaux(tableau, deltas.dual, self._count)
         self._own_start, self._other_start = points[::-1] if deltas.dual else points
         self._z, self._d = (Bounded(*(np.tile(each, self._count) for each in point)) for point in points)
         self._own, self._other = (self._d, self._z) if deltas.dual else (self._z, self._d)
@@ -47,10 +47,9 @@ class DenseWalks:
         end, (proved, put_off) = np.full(self._count, np.nan), np.zeros((2, self._count), bool)
         # Where fixed bounds part, a reduced cost gets a sign to keep. That is left to `walk`.
         going = ~self._widening[:, self._own_start.lo == self._own_start.up].any(axis=1)
-        while going.any() and self._updated.rounds < self._state.most_pivots and self._updated.unused:
+        while going.any() and self.tableaux.rounds < self._state.most_pivots and self.tableaux.unused:
             progress.checkpoint()
-            affordable = self._updated.unused // (self._updated.rounds // 2 + 1)
-            put_off |= going & (going.cumsum() > max(affordable, 1))
+            put_off |= going & (going.cumsum() > self.tableaux.affordable)
             going &= ~put_off
 
             blocking, reach, stops = self._own_step(going, slope_only=task == walk.SLOPE)
@@ -83,7 +82,7 @@ class DenseWalks:
     def _other_ratio_test(self, walks: Mask, blocking: Blocking) -> tuple[Blocking, Nonzeros]:
         """The entry for which each blocking one would be exchanged, and the column in which it was found."""
         sign = np.where(blocking.upward[walks], -1, 1)
-        self._onwards[walks] = columns = self._updated.other_columns(walks, blocking.entry) * sign[:, None]
+        self._onwards[walks] = columns = self.tableaux.other_columns(walks, blocking.entry) * sign[:, None]
         row = Nonzeros.of(walks, columns, np.ones(self._count), self._tableau.rounding)
         if not self._dual:
             self._rest(blocking.entry[walks], blocking.upward[walks])
@@ -106,10 +105,10 @@ class DenseWalks:
         if self._dual:
             self._rest(exchanged, partner.upward[walks])
 
-        columns = self._updated.own_columns(walks, partner.entry)
+        columns = self.tableaux.own_columns(walks, partner.entry)
         element = columns[np.arange(blocked.size), blocked % self._size]
         columns *= np.where(blocked == exchanged, 0.0, 1 / element)[:, None]
-        self._updated.update(walks, columns, self._onwards[walks] * self._onwards.take(blocked)[:, None])
+        self.tableaux.update(walks, columns, self._onwards[walks] * self._onwards.take(blocked)[:, None])
         self._onwards[walks] = 0.0
         self._update_rates(blocking, Nonzeros.of(walks, columns, np.zeros(self._count), self._tableau.rounding))
         self._weight[blocked] = 1.0
@@ -145,7 +144,7 @@ class DenseWalks:
         noise = total(np.abs(rates.data) * (start.noise[rates.col] + self._state.tie * np.abs(prices)))
         sure = self._in_space(self._dual, self._rate + self._lo_rate, FLOOR * self._pace[:, None])
         sure &= self._in_space(not self._dual, self._onwards)
-        if self._updated.rounds:
+        if self.tableaux.rounds:
             sure &= self._are_optimal()
             farthest = total(np.abs(rates.data)) * np.abs(other - start.value).max(axis=1)
             noise = noise + self._snap * farthest
