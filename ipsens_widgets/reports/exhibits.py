@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from ipsens_widgets.reports.findings import IMPACT_PERCENT, SUMMARY_LINES, Findings
+from ipsens_widgets.words.impact import gain_verb, loosening, reach, thing, tried
 from ipsens_widgets.words.labels import KINDS, no_optimum, parameter
 from ipsens_widgets.words.marks import COUNTED_KINDS, differ, marks
 from ipsens_widgets.words.numbers import DIGITS, apart, number, signed
 from ipsens_widgets.words.ranking import largest_effects, true_gains
 from ipsens_widgets.words.sentences import Subject, explanation, range_ends
 from ipsens_widgets.words.spelling import capital, listed, visible
-from ipsens_widgets.words.views import gain_verb, loosening, reach, thing, tried
 
 _WORST_LINES, _WORST_CONSIDERED = 5, 1000
 
