@@ -12,6 +12,7 @@ import ipsens_widgets as ips
 
 _ZERO = 1e-8
 _CHOOSE_PRIMAL_OR_DUAL = 0
+_STUCK_SECONDS = 2.0  # for one LP, and more in a large model: on Netlib's cycle, HiGHS can circle for ever
 
 
 def solver_for(A: sparse.sparray, cost: np.ndarray, lo: np.ndarray, up: np.ndarray) -> highspy.Highs:
@@ -59,6 +60,7 @@ class _Auxiliary:
             entries = slice(rows.indptr[k - n], rows.indptr[k - n + 1])
             self._costed, weights = rows.indices[entries], rows.data[entries]
         solver.changeColsCost(self._costed.size, self._costed, -sign * weights)
+        solver.setOptionValue("time_limit", solver.getRunTime() + _STUCK_SECONDS + rows.nnz * 1e-4)
         solver.run()
         if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return None

@@ -3,7 +3,9 @@
 The chunks depend on the request alone, and each is worked out from scratch, so the workers cannot change a result.
 """
 
+import ctypes
 import os
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, ThreadPoolExecutor, wait
@@ -21,6 +23,7 @@ Work = Callable[[Indices], Floats]
 # Past this many threads, those that wait for the interpreter only slow the others.
 _MOST_THREADS = 8
 _ENTRIES_IN_FLIGHT = 5_000_000  # each pending chunk holds a copy of the model
+_TURN = threading.Lock()
 
 
 class Table:
@@ -93,6 +96,15 @@ def as_executor(given: Any) -> Executor | None:
 
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def turn_at_memory() -> Iterator[None]:
+    """One thread at a time. glibc would keep what each has freed for that thread alone, so it is handed back."""
+    with _TURN:
+        yield
+        if sys.platform == "linux" and hasattr(library := ctypes.CDLL(None), "malloc_trim"):
+            library.malloc_trim(0)
 
 
 @contextmanager

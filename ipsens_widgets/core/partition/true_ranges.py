@@ -1,6 +1,5 @@
 """Optimal-partition ranges with their left and right slopes: the first piece of v on each side of many directions."""
 
-import threading
 from contextlib import nullcontext, suppress
 from typing import Any, NamedTuple
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from ipsens_widgets.core.basis.ranges import BasisRange, Trend
 from ipsens_widgets.core.form import Floats, Indices, Mask
+from ipsens_widgets.core.parallel import turn_at_memory
 from ipsens_widgets.core.partition.pieces import Piece, solver_walk
 from ipsens_widgets.core.pivoting import walk
 from ipsens_widgets.core.pivoting.engine import Engine
@@ -17,8 +17,7 @@ from ipsens_widgets.core.solver.vertex import Vertex
 
 _CLEAR = 1e8  # times its noise: a difference that has kept enough digits
 _LEFT, _RIGHT = slice(0, None, 2), slice(1, None, 2)
-# HiGHS needs over a kilobyte for each entry of z, so on a large model the threads take turns with it.
-_LARGE, _ONE_AT_A_TIME = 100_000, threading.Lock()
+_LARGE = 100_000  # entries of z, for each of which HiGHS needs over a kilobyte
 
 
 class TrueRange(NamedTuple):
@@ -138,6 +137,6 @@ def _slack_ends(engine: Engine, one_sided: Deltas) -> Floats:
 
 def _from_solver(vertex: Vertex, one_sided: Deltas, k: int) -> Piece:
     size = vertex.z.size
-    with _ONE_AT_A_TIME if size > _LARGE else nullcontext(), suppress(Unsettled):
+    with turn_at_memory() if size > _LARGE else nullcontext(), suppress(Unsettled):
         return solver_walk(vertex, one_sided.direction(k, size)).step()
     return Piece(np.nan, np.nan)
