@@ -139,7 +139,7 @@ def measure(part: str, folder: str) -> None:
     print(f"\n{part}")
     if names[0] in real + NETLIB:
         speed_up = show({name: beside_textbook(file_of(name, folder)) for name in names})["speed-up"]
-        print(f"Speed-up: {np.exp(np.log(speed_up).mean()):.0f} in geometric mean, and at least {speed_up.min():.1f}.")
+        print(f"Speed-up: {np.exp(np.log(speed_up).mean()):.3g} in geometric mean, and at least {speed_up.min():.1f}.")
     else:
         way = with_empty_cache if part == "cold" else with_memory
         show({name: in_new_process(way, file_of(name, folder)) for name in names})
