@@ -4,11 +4,11 @@ from functools import cached_property
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components, structural_rank
+from scipy.sparse.csgraph import connected_components
 
 from ipsens_widgets.core.basis.tableau import tableau_column
 from ipsens_widgets.core.form import Form, Mask
-from ipsens_widgets.core.solver.factor import Unsettled
+from ipsens_widgets.core.solver.factor import Unsettled, structural_rank
 from ipsens_widgets.core.solver.highs import BASIC, LOWER
 from ipsens_widgets.core.solver.solve import solve
 from ipsens_widgets.core.solver.vertex import Vertex

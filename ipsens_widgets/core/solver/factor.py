@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import structural_rank
+from scipy.sparse.csgraph import maximum_flow
 from scipy.sparse.linalg import splu
 
 from ipsens_widgets.core.form import Floats
@@ -26,7 +26,7 @@ class Factor:
 
     def __init__(self, B: sparse.csc_array) -> None:
         self.B = B
-        if B.shape[0] and structural_rank(B.T) < B.shape[0]:
+        if B.shape[0] and structural_rank(B) < B.shape[0]:
             raise Unsettled("the basis is singular")
         try:
             self._lu = splu(B) if B.shape[0] else None
@@ -56,6 +56,20 @@ class Factor:
     @cached_property
     def _probes(self) -> Floats:
         return np.random.default_rng(0).standard_normal((_PROBES, self.B.shape[0])).T
+
+
+def structural_rank(matrix: sparse.sparray) -> int:
+    """The most entries of which no two share a row or a column, as a flow from a source through both to a sink.
+
+    SciPy's function of this name takes exponential time on some banded matrices, such as the bases of maros-r7.
+    """
+    matrix = sparse.csc_array(matrix)
+    m, n = matrix.shape
+    source, sink = n + m, n + m + 1
+    heads = np.concatenate([n + matrix.indices, np.full(m, sink), np.arange(n)]).astype(np.int32)
+    starts = np.concatenate([matrix.indptr, matrix.nnz + np.arange(1, m + 1), [heads.size] * 2]).astype(np.int32)
+    network = sparse.csr_array((np.ones(heads.size, np.int32), heads, starts), shape=(sink + 1, sink + 1))
+    return int(maximum_flow(network, source, sink).flow_value)
 
 
 def precise_product(matrix: sparse.sparray, x: Floats, start: Floats) -> Floats:
