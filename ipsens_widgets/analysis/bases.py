@@ -7,9 +7,9 @@ import numpy as np
 
 from ipsens_widgets.analysis.parameters import Parameters
 from ipsens_widgets.analysis.results import Basis
-from ipsens_widgets.core.form import Form, Indices
+from ipsens_widgets.core.form import Form
 from ipsens_widgets.core.solver.factor import Unsettled
-from ipsens_widgets.core.solver.highs import BASIC, LOWER, UPPER, Statuses, largest_basis
+from ipsens_widgets.core.solver.highs import BASIC, LOWER, UPPER, Statuses, are_dependent
 from ipsens_widgets.core.solver.solve import accommodate, confirm
 from ipsens_widgets.core.solver.vertex import Vertex
 from ipsens_widgets.core.tolerances import Tolerances
@@ -66,18 +66,13 @@ def vertex_of(parameters: Parameters, basis: Basis, optimum: Vertex) -> Vertex:
 def saved_vertex(form: Form, status: Statuses, tolerances: Tolerances) -> Vertex:
     """The vertex of a basis from a file, or `Unsettled`."""
     basic = np.flatnonzero(status == BASIC)
-    if basic.size != form.m or _are_dependent(form, basic):
+    if basic.size != form.m or are_dependent(form, basic):
         raise Unsettled("the basis is singular")
     return confirm(form, status, tolerances, lenient=True)
 
 
-def _are_dependent(form: Form, columns: Indices) -> bool:
-    """SuperLU must not meet a singular matrix, so HiGHS is asked first."""
-    return bool(form.m and largest_basis(form.M[:, columns])[1].size)
-
-
 def _unless_singular(form: Form, status: Statuses, tolerances: Tolerances) -> Vertex | None:
-    if _are_dependent(form, np.flatnonzero(status == BASIC)):
+    if are_dependent(form, np.flatnonzero(status == BASIC)):
         return None
     try:
         vertex = Vertex(form, status, tolerances)

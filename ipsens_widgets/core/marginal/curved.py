@@ -18,7 +18,7 @@ from ipsens_widgets.core.basis.ranges import Trend
 from ipsens_widgets.core.form import ROUNDING, Direction, Floats, Form, Mask, add, dot
 from ipsens_widgets.core.marginal.extrapolation import Estimate, derivative, shortest
 from ipsens_widgets.core.solver.factor import Unsettled
-from ipsens_widgets.core.solver.highs import BASIC, Statuses, largest_basis
+from ipsens_widgets.core.solver.highs import BASIC, Statuses, are_dependent
 from ipsens_widgets.core.solver.solve import Infeasible, Unbounded, solve
 from ipsens_widgets.core.solver.vertex import Vertex
 from ipsens_widgets.core.study import Study
@@ -176,8 +176,8 @@ class CurvedSide:
         vertex, form = self._vertex, self._vertex.form
         if np.array_equal(status, vertex.status):
             return vertex
-        # The matrix has moved, so the basis may be singular at t = 0, which SuperLU must not be asked to find out.
-        if form.m and largest_basis(form.M[:, np.flatnonzero(status == BASIC)])[1].size:
+        # The matrix has moved, so the basis may be singular at t = 0.
+        if are_dependent(form, np.flatnonzero(status == BASIC)):
             return None
         with suppress(Unsettled):
             start = Vertex(form, status, vertex.tolerances)

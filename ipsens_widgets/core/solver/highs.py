@@ -86,6 +86,11 @@ def largest_basis(G: sparse.csc_array) -> tuple[Indices, Indices]:
     return np.flatnonzero(status[:n] == BASIC), np.flatnonzero(status[n:] == BASIC)
 
 
+def are_dependent(form: Form, columns: Indices) -> bool:
+    """Whether these columns of M fail to span its rows. SuperLU must not be the one to find that out."""
+    return bool(form.m and largest_basis(form.M[:, columns])[1].size)
+
+
 def run_watched(solver: highspy.Highs, label: str = "Simplex iterations", integer: bool = False) -> None:
     """Run a prepared solver with progress, counted in nodes for an `integer` model, and stop it at an interrupt."""
     stop, count = threading.Event(), [0]
