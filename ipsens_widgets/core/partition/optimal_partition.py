@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import connected_components
 
 from ipsens_widgets.core.basis.tableau import tableau_column
 from ipsens_widgets.core.form import Form, Mask
-from ipsens_widgets.core.solver.factor import Unsettled, structural_rank
+from ipsens_widgets.core.solver.factor import Unsettled
 from ipsens_widgets.core.solver.highs import BASIC, LOWER
 from ipsens_widgets.core.solver.solve import solve
 from ipsens_widgets.core.solver.vertex import Vertex
@@ -83,7 +83,7 @@ def _rank(matrix: sparse.csr_array, share: float) -> int:
     rank = 0
     for label in np.unique(labels[height:][matrix.indices]):
         block = matrix[np.flatnonzero(labels[:height] == label)][:, np.flatnonzero(labels[height:] == label)]
-        if structural_rank(block) == 1:
+        if min(block.shape) == 1:
             rank += 1
             continue
         if block.shape[0] * block.shape[1] > _LARGEST_DENSE_BLOCK:
