@@ -13,8 +13,10 @@ import pandas as pd
 import pytest
 
 from ipsens_widgets import ModelError, ModelWarning
+from ipsens_widgets.model.model import fingerprint
 from ipsens_widgets.readers import load
 from ipsens_widgets.readers.lp import parser
+from ipsens_widgets.readers.mps import fast_path
 from tests.readers.checks import BASE_CSV, BASE_LINGO, BASE_LP, BASE_LP_SOLVE, BASE_MPS, assert_same, general_model
 from tests.readers.test_files import PACKERS
 from tests.readers.test_tables import LAYOUTS, workbook
@@ -35,6 +37,11 @@ SPLICES = [
 REGULAR_LP = (
     "min\n o: - x + 2 y +3 z + 4\nst\n a: x - 2.5 y >= -1\n b: -1 z + 1 = + 2\n"
     "bounds\n -1 <= x <= 3\n y free\n z <= 4\nend"
+)
+REGULAR_MPS = (
+    "NAME\nROWS\n N obj\n G c1\n E c2\nCOLUMNS\n M 'MARKER' 'INTORG'\n x obj 1 c1 2\n* remark\n x c2 -1e0\n y c1 1\n"
+    " M 'MARKER' 'INTEND'\n\n z obj 2\n z c2 1\n u c1 3\n v c1 1\nRHS\n R c1 1 obj 4\n R c2 2\nRANGES\n S c2 -2\n"
+    "BOUNDS\n UP B x 5\n LO B x 1\n BV B u\n UP B z -1\n UI B v 3\n MI B v\nENDATA\n"
 )
 SEEDS = {
     "lp": [
@@ -99,6 +106,30 @@ def test_the_fast_path_through_lp_text_agrees_with_the_general_parser(monkeypatc
             assert_same(*models)
             compared += 1
     assert compared > ROUNDS / 30
+
+
+def all_that_loading_says(text):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        try:
+            return fingerprint(load(text, relax=True)), [str(each.message) for each in caught]
+        except ModelError as error:
+            return str(error)
+
+
+@pytest.mark.parametrize("block", [20, 2**20])
+def test_the_fast_path_through_mps_agrees_with_the_general_parser(block, monkeypatch):
+    rng, read, taken, loaded = random.Random(block), fast_path.read, [], 0
+    monkeypatch.setattr("ipsens_widgets.readers.text._BLOCK", block)
+    monkeypatch.setattr(fast_path, "read", lambda *given: taken.append(read(*given)) or taken[-1])
+    for text in [REGULAR_MPS, *(damaged(rng.choice([BASE_MPS, REGULAR_MPS]), rng) for _ in range(ROUNDS))]:
+        said = []
+        for length in (0, 10**9):
+            monkeypatch.setattr(fast_path, "LEAST_LENGTH", length)
+            said.append(all_that_loading_says(text))
+        assert said[0] == said[1], text
+        loaded += isinstance(said[0], tuple)
+    assert taken[2:7] == [True] * 5 and loaded > ROUNDS / 30
 
 
 def test_damaged_bytes():

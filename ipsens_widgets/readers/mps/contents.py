@@ -1,7 +1,8 @@
 """What the sections of an MPS file say, and the model that this means."""
 
+import math
 from array import array
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -11,6 +12,34 @@ from ipsens_widgets.model.arrays import Floats
 from ipsens_widgets.model.names import listed, quoted
 from ipsens_widgets.readers.reading import Reading
 from ipsens_widgets.readers.rows import dense
+
+
+class BoundType(NamedTuple):
+    """What a line of BOUNDS sets each bound to: a fixed value, the line's own number, or with None nothing."""
+
+    lower: float | Literal["number"] | None = None
+    upper: float | Literal["number"] | None = None
+    is_integer: bool = False
+    is_semicontinuous: bool = False
+
+    @property
+    def takes_number(self) -> bool:
+        return "number" in (self.lower, self.upper)
+
+
+BOUND_TYPES = {
+    "LO": BoundType(lower="number"),
+    "UP": BoundType(upper="number"),
+    "FX": BoundType("number", "number"),
+    "FR": BoundType(-math.inf, math.inf),
+    "MI": BoundType(lower=-math.inf),
+    "PL": BoundType(upper=math.inf),
+    "BV": BoundType(0.0, 1.0, is_integer=True),
+    "LI": BoundType(lower="number", is_integer=True),
+    "UI": BoundType(upper="number", is_integer=True),
+    "SC": BoundType(upper="number", is_semicontinuous=True),
+    "SI": BoundType(upper="number", is_integer=True, is_semicontinuous=True),
+}
 
 
 class ObjectiveName(NamedTuple):
@@ -76,7 +105,7 @@ class Contents:
     def _variable_bounds(self, reading: Reading) -> tuple[Floats, Floats]:
         names = list(self.columns)
         lower, upper = dense(self.lower, len(names), 0.0), dense(self.upper, len(names), np.inf)
-        if negative := [j for j, value in self.upper.items() if value < 0 and j not in self.lower]:
+        if negative := [j for j in np.flatnonzero(upper < 0).tolist() if j not in self.lower]:
             lower[negative] = -np.inf
             reading.warnings.append(
                 f"A negative upper bound with no lower bound is read, as CPLEX reads it, with a lower bound of -inf: "

@@ -23,7 +23,7 @@ NOT_LINEAR = {
 # A keyword alone, or with one word that is not a number: a line of data, which may start with a variable called RHS,
 # always has more. Only NAME, before the rows, is followed by free text.
 _KEYWORDS = "|".join([*SECTIONS, *NOT_LINEAR, "OBJSENS", "USERCUTS", "SETS"])
-_HEADER = re.compile(rf"\n[ \t]*+(?=[B-Ub-u])(?i:({_KEYWORDS}))(?![^ \t\n])[ \t]*+([^\n]*)")
+_HEADER = re.compile(rf"\n[ \t]*+(?=[B-Ub-u][A-Za-z]{{2,9}}+\s)(?i:({_KEYWORDS}))(?![^ \t\n])[ \t]*+([^\n]*)")
 _NUMBER = re.compile(r"[-+]?[\d.]+(?:[eEdD][-+]?\d+)?")
 _FIXED_FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
 _FIXED_GAPS = ((0, 1), (3, 4), (12, 14), (22, 24), (36, 39), (47, 49), (61, 72))
@@ -44,7 +44,7 @@ def sections_of(text: str) -> list[Section]:
     """The sections in order, after one with no keyword for whatever precedes the first."""
     sections = [Section("", "", 1, 0, len(text))]
     in_data = False
-    for match in _HEADER.finditer("\n" + text):
+    for match in _HEADER.finditer(f"\n{text}\n"):
         keyword, argument = match[1].upper(), match[2].strip()
         is_indented = match[0][1].isspace()
         if argument and in_data and not _is_header_with(keyword, argument, is_indented):

@@ -3,47 +3,19 @@
 import math
 import re
 from collections.abc import Iterator
-from typing import Literal, NamedTuple
 
 import numpy as np
 
 from ipsens_widgets.model import INFINITE
 from ipsens_widgets.model.arrays import first_true
 from ipsens_widgets.model.names import quoted, suggestion
-from ipsens_widgets.readers.mps.contents import Contents, ObjectiveName
+from ipsens_widgets.readers.mps import fast_path
+from ipsens_widgets.readers.mps.contents import BOUND_TYPES, BoundType, Contents, ObjectiveName
 from ipsens_widgets.readers.mps.layout import SECTIONS, Section, Splitter
 from ipsens_widgets.readers.refusals import SEVERAL_OBJECTIVES, line_error
 from ipsens_widgets.readers.text import lines_of
 
 Lines = Iterator[tuple[int, list[str]]]
-
-
-class _BoundType(NamedTuple):
-    """What a line of BOUNDS sets each bound to: a fixed value, the line's own number, or with None nothing."""
-
-    lower: float | Literal["number"] | None = None
-    upper: float | Literal["number"] | None = None
-    is_integer: bool = False
-    is_semicontinuous: bool = False
-
-    @property
-    def takes_number(self) -> bool:
-        return "number" in (self.lower, self.upper)
-
-
-_BOUND_TYPES = {
-    "LO": _BoundType(lower="number"),
-    "UP": _BoundType(upper="number"),
-    "FX": _BoundType("number", "number"),
-    "FR": _BoundType(-math.inf, math.inf),
-    "MI": _BoundType(lower=-math.inf),
-    "PL": _BoundType(upper=math.inf),
-    "BV": _BoundType(0.0, 1.0, is_integer=True),
-    "LI": _BoundType(lower="number", is_integer=True),
-    "UI": _BoundType(upper="number", is_integer=True),
-    "SC": _BoundType(upper="number", is_semicontinuous=True),
-    "SI": _BoundType(upper="number", is_integer=True, is_semicontinuous=True),
-}
 _SENSE = re.compile(r"(MAX|MIN)(IMI[SZ]E|IMUM)?", re.IGNORECASE)
 
 
@@ -67,6 +39,8 @@ class Parser(Contents):
             keyword, lines = section.keyword, self._lines(section)
             if keyword == "ENDATA":
                 break
+            if self.split is str.split and fast_path.read(self, self.text, section):
+                continue
             if keyword in ("", "NAME"):
                 self.name = section.argument
                 self._require_empty(lines, titles_allowed=not keyword)
@@ -207,9 +181,9 @@ class Parser(Contents):
             if len(fields) > 3 and fields[-1][:1] not in "-0123456789":
                 fields = self._without_comment(fields)
             code = fields[0].upper()
-            if not 2 <= len(fields) <= 4 or code not in _BOUND_TYPES:
+            if not 2 <= len(fields) <= 4 or code not in BOUND_TYPES:
                 raise _wrong_shape(number, fields, "a type such as UP, LO, FX or FR, a set, a variable and a number")
-            kind = _BOUND_TYPES[code]
+            kind = BOUND_TYPES[code]
             set_name, name, *rest = fields[1:] if self._names_a_set(fields, kind) else ["", *fields[1:]]
             if name not in self.columns:
                 raise self._unknown(number, name, "variable")
@@ -219,7 +193,7 @@ class Parser(Contents):
             if self._in_first_set(number, "BOUNDS", set_name):
                 self._apply_bound(number, kind, name, value)
 
-    def _names_a_set(self, fields: list[str], kind: _BoundType) -> bool:
+    def _names_a_set(self, fields: list[str], kind: BoundType) -> bool:
         """A bound's set may be left out, and so may the number where its type needs none."""
         if len(fields) != 3:
             return len(fields) == 4
@@ -227,7 +201,7 @@ class Parser(Contents):
         clues = (first not in self.columns, second in self.columns)
         return all(clues) if kind.takes_number else any(clues)
 
-    def _apply_bound(self, number: int, kind: _BoundType, name: str, value: float) -> None:
+    def _apply_bound(self, number: int, kind: BoundType, name: str, value: float) -> None:
         column = self.columns[name]
         for side, bound in ((self.lower, kind.lower), (self.upper, kind.upper)):
             if bound is not None:
