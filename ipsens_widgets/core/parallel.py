@@ -34,7 +34,9 @@ class Table:
         self._known = np.zeros(height, dtype=bool)
 
     def missing(self, index: Indices) -> Indices:
-        return np.unique(index[~self._known[index]])
+        wanted = np.zeros_like(self._known)
+        wanted[index] = True
+        return np.flatnonzero(wanted & ~self._known)
 
     def keep(self, index: Indices, rows: Floats) -> None:
         self.rows[index], self._known[index] = rows, True

@@ -13,13 +13,10 @@ from types import FunctionType, ModuleType
 from typing import Any
 
 from ipsens_widgets import progress
+from ipsens_widgets.core.pivoting import primitives
 
 # Kernels allocate nothing, and counting references to their arrays would take most of their time.
 _OPTIONS: Any = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-
-
-def lowest_bit(bits: int) -> int:
-    return int(bits & -bits).bit_length() - 1
 
 
 class Kernel:
@@ -63,7 +60,8 @@ class Kernel:
     @cached_property
     def _name(self) -> str:
         """Numba's cache does not notice a change in a function that is called from another file, but this does."""
-        source = "".join(Path(str(module.__file__)).read_text(encoding="utf-8") for module in self._modules)
+        files = [Path(__file__).with_name("intrinsics.py"), *(Path(str(each.__file__)) for each in self._modules)]
+        source = "".join(file.read_text(encoding="utf-8") for file in files)
         return f"kernel_{hashlib.sha256(source.encode()).hexdigest()[:16]}"
 
     def _load(self, example: tuple[Any, ...], outcome: Future[Callable]) -> None:
@@ -74,20 +72,15 @@ class Kernel:
 
     def _compile(self, example: tuple[Any, ...]) -> Callable:
         import numba
-        from numba.extending import intrinsic, overload
+        from numba.extending import overload
+
+        from ipsens_widgets.core.pivoting import intrinsics  # noqa: F401
 
         if os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0"):
             raise RuntimeError("A model of this size needs compiled code, but NUMBA_DISABLE_JIT is set. Unset it.")
 
-        @intrinsic
-        def trailing_zeros(_: Any, bits: Any) -> Any:
-            return bits(bits), lambda context, builder, _, given: builder.cttz(
-                given[0], context.get_constant(numba.boolean, 1)
-            )
-
-        count_zeros: Any = trailing_zeros
         members = [each for module in self._modules for each in vars(module).values() if inspect.isfunction(each)]
-        bodies = {each: each for each in members} | {**self._twins, lowest_bit: lambda bits: count_zeros(bits)}
+        bodies = {each: each for each in members if each.__module__ != primitives.__name__} | dict(self._twins)
         for function, body in bodies.items():
             overload(function, jit_options=_OPTIONS, strict=False)(lambda *_, body=body: body)
         entry = FunctionType(self._function.__code__, self._function.__globals__)

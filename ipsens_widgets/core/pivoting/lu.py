@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ipsens_widgets.core.pivoting.compiling import lowest_bit
+from ipsens_widgets.core.pivoting.primitives import lowest_bit
 from ipsens_widgets.core.pivoting.records import Columns, Vector, vector
 
 _NODE = np.dtype([("total", "f8"), ("terms", "f8"), ("scale", "f8"), ("first", "u4", 2)])
@@ -26,14 +26,15 @@ _NEGLIGIBLE = 1e-30
 
 
 class Factors(NamedTuple):
-    """`edges` and `trail` have a forward and a backward half. A trail lists the nonzero nodes of the last solve."""
+    """`edges` has a forward and a backward half. A trail lists the nonzero nodes of the last solve."""
 
     sizes: Any
     nodes: Any
     edges: Any
     words: Any
     groups: Any
-    trail: tuple[Vector, Vector]
+    forward_trail: Vector
+    backward_trail: Vector
     pivots: Any
     lines: Any
     elements: Any
@@ -53,7 +54,8 @@ def add(lu: Factors, at: int, amount: float, mirror: int) -> None:
 
 def substitute(lu: Factors, backward: int, drop: float) -> None:
     """Send the pending values through the graph. A sum within `drop` of its terms has cancelled, and is dropped."""
-    edges, trail, mirror = lu.edges[backward], lu.trail[backward], lu.sizes.mirror * backward
+    edges, mirror = lu.edges[backward], lu.sizes.mirror * backward
+    trail = lu.backward_trail if backward else lu.forward_trail
     count, extra, fresh = 0, 0, lu.sizes.fresh
     for group in range(lu.groups.size):
         while lu.groups[group]:
@@ -101,8 +103,8 @@ def replace(lu: Factors, new: int, entering: int, leaving: int, sign: float, ele
 
     The row's trail through U combines the old rows into the new one, and the column's trail through L is the spike.
     """
-    top, old, (spike, row) = lu.sizes.top, lu.lines[lu.sizes.rows + leaving].pivot, lu.trail
-    pivot = lu.pivots[new]
+    top, old, pivot = lu.sizes.top, lu.lines[lu.sizes.rows + leaving].pivot, lu.pivots[new]
+    spike, row = lu.forward_trail, lu.backward_trail
     pivot.column, pivot.replaced, pivot.scale, pivot.edges = entering, old, lu.nodes[top - old].scale, lu.sizes.edges
     lu.lines[lu.sizes.rows + entering].pivot = new
     lu.nodes[top - old].scale, lu.nodes[top - new].scale = 0.0, pivot.scale / element
@@ -136,7 +138,8 @@ def empty_factors(m: int, n: int, nonzeros: int, fill: int) -> Factors:
         edges=np.empty((2, elements + 8 * pivots), _EDGE),
         words=np.zeros(places >> 6, np.int64),
         groups=np.zeros(places >> 12, np.int64),
-        trail=(vector(2 * pivots), vector(2 * pivots)),
+        forward_trail=vector(2 * pivots),
+        backward_trail=vector(2 * pivots),
         pivots=np.zeros(pivots, _PIVOT),
         lines=np.zeros(2 * m + n + RINGS, _LINE),
         elements=np.zeros(elements, _ELEMENT),

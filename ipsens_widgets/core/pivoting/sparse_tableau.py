@@ -17,7 +17,7 @@ def factorise(work: Workspace, primal: Space, dual: Space) -> bool:
 
 def complete(work: Workspace, space: Space) -> None:
     lu, column = work.tableau, space.column
-    top, count, trail = lu.sizes.top, column.count[0], lu.trail[int(space.dual)]
+    top, count, trail = lu.sizes.top, column.count[0], lu.backward_trail if space.dual else lu.forward_trail
     least = 0.0
     for k in range(count):
         least = max(least, _EPSILON * abs(column.value[k]))

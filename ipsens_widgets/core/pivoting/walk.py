@@ -11,6 +11,7 @@ import numpy as np
 
 from ipsens_widgets.core.pivoting.certificate import in_space, is_optimal, steepens
 from ipsens_widgets.core.pivoting.changes import exchange, keep, refactorise, rest, shift, touch, undo, unit_column
+from ipsens_widgets.core.pivoting.primitives import by_reference
 from ipsens_widgets.core.pivoting.rates import (
     begin_steepest_edge,
     find_overlaps,
@@ -42,6 +43,7 @@ def run(
     work: Workspace, own: Space, other: Space, deltas: Deltas, answers: Any, task: int, first: int, effort: float
 ) -> int:
     """Answer for the directions from `first` on, until about so many nonzeros have been touched. Gives the next one."""
+    work, own, other, deltas = by_reference(work), by_reference(own), by_reference(other), by_reference(deltas)
     primal, dual = (other, own) if own.dual else (own, other)
     if first == 0:
         undo(work, primal, dual, True)
