@@ -12,7 +12,7 @@ from ipsens_widgets.core.pivoting.records import Space, Workspace
 from ipsens_widgets.core.pivoting.tableau import find_residual
 
 VALUE, RATE, PROBE = 0, 1, 2  # the vectors that `refine` can read
-_SECOND_ORDER = 1e-3  # of a correction: what it may itself be out by
+SECOND_ORDER = 1e-3  # of a correction: what it may itself be out by
 FLOOR = 1e-4  # of a vector's largest entry: smaller terms are checked as if they were this large
 
 
@@ -78,7 +78,7 @@ def defect(work: Workspace, own: Space, other: Space, which: int) -> tuple[float
             value = _read(work, own, part.index[k], which)
             error += part.value[k] * value
             size += abs(terms[k] * value)
-    return error, work.state.tie * size + _SECOND_ORDER * abs(error)
+    return error, work.state.tie * size + SECOND_ORDER * abs(error)
 
 
 def _read(work: Workspace, own: Space, j: int, which: int) -> float:

@@ -131,16 +131,16 @@ class Deltas(NamedTuple):
         twice = self.some(np.arange(self.start.size).repeat(2))
         return twice._replace(sign=np.tile([-1.0, 1.0], self.start.size) * twice.sign)
 
-    def dense(self, size: int) -> Floats:
-        """The rates of the lower and of the upper bounds, with a row for each direction."""
-        rates, counts = np.zeros((2, self.start.size, size)), self.stop - self.start
-        row = np.arange(self.start.size).repeat(counts)
-        place = np.arange(row.size) + (self.stop - counts.cumsum())[row]
-        rates[:, row, self.index[place]] = self.lo_rate[place], self.up_rate[place]
-        return rates * self.sign[:, None]
+    def nonzeros(self) -> tuple[Indices, Indices, Floats, Floats]:
+        """For each entry that a direction moves: the direction, the entry, and its lower and upper bounds' rates."""
+        counts = self.stop - self.start
+        k = np.arange(counts.size).repeat(counts)
+        place = np.arange(k.size) + (self.stop - counts.cumsum())[k]
+        return k, self.index[place], self.sign[k] * self.lo_rate[place], self.sign[k] * self.up_rate[place]
 
     def direction(self, k: int, size: int) -> Direction:
-        lo, up = self.some(np.array([k])).dense(size)[:, 0]
+        (_, index, *rates), (lo, up) = self.some(np.array([k])).nonzeros(), np.zeros((2, size))
+        lo[index], up[index] = rates
         still = np.zeros(size)
         return Direction(still, still, -lo) if self.dual else Direction(lo, up, still)
 

@@ -13,6 +13,7 @@ from ipsens_widgets.core.solver.factor import Factor, Unsettled
 _MOST_UPDATES = 100
 # If no entry of the tableau has a share of its column's largest within this gap, all below it are rounding error.
 _GAP, _IN_GAP = (1e-12, 1e-9), 1e-11
+_UNSTEADY = 1e-2  # of an entry
 
 
 class Tableau:
@@ -23,6 +24,7 @@ class Tableau:
     nonbasic: Indices
     place: Indices
     is_basic: Mask
+    square: Floats | None  # the columns of both spaces, and then a row of zeros
     rounding: float  # of a column's largest entry: what is below this share counts as 0
 
     def __init__(self, equations: list[sparse.csc_array]) -> None:
@@ -31,12 +33,11 @@ class Tableau:
 
     def columns(self, dual: bool, index: Indices) -> Floats:
         """A row for each of these entries, with how its space follows it. That is 0 for a dependent entry."""
-        dependent = self.nonbasic if dual else self.basic
-        free, columns = np.flatnonzero(self.is_basic[index] == dual), np.zeros((index.size, self.place.size))
-        columns[free, index[free]] = 1.0
-        lines = self.place[index[free]]
-        columns[np.ix_(free, dependent)] = -self.rates[lines] if dual else self.rates.T[lines]
-        return columns
+        if self.square is None:
+            self.square = np.eye(self.place.size + 1, self.place.size)
+            self.square[np.ix_(self.basic, self.nonbasic)] = -self.rates
+            self.square[np.ix_(self.nonbasic, self.basic)] = self.rates.T
+        return self.square[np.where(self.is_basic[index] == dual, index, -1)]
 
 
 def factorise(work: Workspace, primal: Space, dual: Space) -> bool:
@@ -44,14 +45,19 @@ def factorise(work: Workspace, primal: Space, dual: Space) -> bool:
     tableau, is_basic = work.tableau, np.array([entry.independent for entry in dual.entries])
     tableau.is_basic, tableau.basic, tableau.nonbasic = is_basic, np.flatnonzero(is_basic), np.flatnonzero(~is_basic)
     tableau.place = np.where(is_basic, is_basic.cumsum(), (~is_basic).cumsum()) - 1
-    tableau.history.clear()
+    tableau.history, tableau.square = [], None
     M = tableau.equations[0][tableau.nonbasic.size :]
+    N = M[:, tableau.nonbasic].toarray()
     try:
-        rates = Factor(M[:, tableau.basic]).solve(-M[:, tableau.nonbasic].toarray())
+        factor = Factor(M[:, tableau.basic])
     except Unsettled:
         return False
+    rates = factor.solve(-N)
     shares = np.abs(rates) / np.abs(rates).max(axis=0, initial=1)
     has_gap = not ((shares > _GAP[0]) & (shares < _GAP[1])).any()
+    if not has_gap:  # then an entry is rounding error if refining changes it
+        correction = factor.solve(N + factor.B @ rates)
+        rates = np.where(_UNSTEADY * np.abs(rates) > np.abs(correction), rates - correction, 0.0)
     tableau.rounding = _IN_GAP if has_gap else ROUNDING
     tableau.rates = np.where(shares > tableau.rounding, rates, 0.0)
     return True

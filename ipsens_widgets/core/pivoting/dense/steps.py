@@ -30,12 +30,14 @@ class Nonzeros(NamedTuple):
 
 
 class Blocking(NamedTuple):
-    """For each walk, the entry that first meets a bound. It is `clear` if no small number decides that."""
+    """For each walk, the entry that first meets a bound, its place among the nonzeros, and what may be a tie."""
 
     entry: Indices
+    place: Indices
     upward: Mask
     step: Floats
-    clear: Mask
+    is_slow: Mask
+    is_near: Mask
 
 
 def ratio_test(point: Bounded, rates: Nonzeros, up_rate: Any, weight: Floats) -> Blocking:
@@ -51,10 +53,10 @@ def ratio_test(point: Bounded, rates: Nonzeros, up_rate: Any, weight: Floats) ->
     tied = np.flatnonzero((ratio == step[rates.walk]) & (ratio < np.inf))
     tied = tied[np.argsort(speed[tied] / weight[tied])]
     walk = rates.walk[tied]  # of several values for one place, NumPy stores the last
-    found = Blocking(np.zeros(count, np.intp), np.zeros(count, bool), step, np.ones(count, bool))
-    found.entry[walk], found.upward[walk] = rates.entry[tied], upward[tied]
-    found.clear[walk] = (speed[tied] >= SMALL * rates.fastest[walk]) & ((slack[tied] == 0) | (slack[tied] > NEAR))
-    return found
+    (entry, place), (is_upward, is_slow, is_near) = np.zeros((2, count), np.intp), np.zeros((3, count), bool)
+    entry[walk], place[walk], is_upward[walk] = rates.entry[tied], tied, upward[tied]
+    is_slow[walk], is_near[walk] = speed[tied] < SMALL * rates.fastest[walk], (slack[tied] > 0) & (slack[tied] < NEAR)
+    return Blocking(entry, place, is_upward, step, is_slow, is_near)
 
 
 def advance(point: Bounded, rates: Nonzeros, steps: Floats, up_rate: Any, snap: float) -> None:

@@ -38,12 +38,10 @@ class UpdatedTableaux:
 
     def own_columns(self, walks: Mask, entry: Indices) -> Floats:
         """For each marked walk, how the own space follows its independent entry."""
-        j = entry[walks] % self._size
-        return self._tableau.columns(self._dual, j) + self._changes(walks, j, self._own_columns, self._other_columns)
+        return self._columns(walks, entry, self._dual, 1.0, self._own_columns, self._other_columns)
 
     def other_columns(self, walks: Mask, entry: Indices) -> Floats:
-        j, dual = entry[walks] % self._size, not self._dual
-        return self._tableau.columns(dual, j) - self._changes(walks, j, self._other_columns, self._own_columns)
+        return self._columns(walks, entry, not self._dual, -1.0, self._other_columns, self._own_columns)
 
     def update(self, walks: Mask, own_columns: Floats, other_columns: Floats) -> None:
         """Both columns must be 1 at the blocking entry."""
@@ -52,11 +50,12 @@ class UpdatedTableaux:
         self._pivots = np.column_stack([self._pivots, self._kept + walks.cumsum() - 1])
         self._kept = new.stop
 
-    def _changes(self, walks: Mask, j: Indices, columns: Floats, opposite: Floats) -> Floats | float:
-        pivots = self._pivots[walks]
-        if not pivots.size:
-            return 0.0
-        multiples = opposite[pivots, j[:, None]]
-        used = multiples != 0
-        starts = np.append(0, used.sum(axis=1).cumsum())
-        return sparse.csr_array((multiples[used], pivots[used], starts), (j.size, len(columns))) @ columns
+    def _columns(self, walks: Mask, entry: Indices, dual: bool, sign: float, kept: Floats, opposite: Floats) -> Floats:
+        j, pivots = entry[walks] % self._size, self._pivots[walks]
+        columns = self._tableau.columns(dual, j)
+        if pivots.size:
+            multiples = sign * opposite[pivots, j[:, None]]
+            used = multiples != 0
+            starts = np.append(0, used.sum(axis=1).cumsum())
+            columns += sparse.csr_array((multiples[used], pivots[used], starts), (j.size, len(kept))) @ kept
+        return columns
