@@ -10,7 +10,7 @@ from scipy import optimize, sparse
 
 import ipsens_widgets as ips
 from ipsens_widgets.core.partition import true_ranges
-from ipsens_widgets.core.pivoting import changes, engine, ratio_tests, walk
+from ipsens_widgets.core.pivoting import changes, engine, ratio_tests, walk, workspace
 from ipsens_widgets.core.pivoting.dense.walks import DenseWalks
 from ipsens_widgets.core.solver import highs
 from tests.analysis.random_models import KINDS, random_direction, random_model
@@ -19,14 +19,16 @@ pytestmark = pytest.mark.filterwarnings("error::ipsens_widgets.AccuracyWarning")
 seeds = pytest.mark.parametrize("seed", range(int(os.environ.get("IPSENS_SEEDS", 8))))
 
 EXACT = ("basis", "partition")
+COMPILED = ("LU", "full")
 
 
 @contextmanager
 def running(way):
-    """Only in this way: "compiled", "plain", "NumPy" before plain, or by "HiGHS" because every walk stalls."""
+    """Only in this way: compiled on "LU" or a "full" tableau, "plain", "NumPy" before plain, or by "HiGHS" alone."""
     with pytest.MonkeyPatch.context() as patch:
         for limit in ("TINY", "SMALL"):
-            patch.setattr(engine, limit, 0 if way == "compiled" else 10**6)
+            patch.setattr(engine, limit, 0 if way in COMPILED else 10**6)
+        patch.setattr(workspace, "DENSE_SHARE", 0 if way == "full" else 1)
         patch.setattr(engine, "_LEAST_FOR_NUMPY", 0 if way == "NumPy" else 10**6)
         if way == "HiGHS":
             patch.setattr(engine, "_PATIENCE", -(10**6))
@@ -50,7 +52,7 @@ def assignment(costs):
 @seeds
 def test_all_ways_give_the_same_ranges(seed):
     model, found = random_model(seed, largest=16), []
-    for way in ("HiGHS", "plain", "NumPy", "compiled"):
+    for way in ("HiGHS", "plain", "NumPy", *COMPILED):
         with running(way):
             found.append(all_ranges(model, (*EXACT, "symmetric")))
     for ranges in found[1:]:
@@ -73,9 +75,9 @@ def test_walks_in_numpy_do_not_circle_where_two_bounds_meet(seed, monkeypatch):
 
 @seeds
 @pytest.mark.parametrize("kinds", [["cost"], ["rhs", "lower", "upper"]])
-def test_all_three_ways_give_the_same_curves(seed, kinds):
+def test_all_ways_give_the_same_curves(seed, kinds):
     model, found = random_model(seed, largest=16), []
-    for way in ("HiGHS", "plain", "compiled"):
+    for way in ("HiGHS", "plain", *COMPILED):
         with running(way):
             analysis = ips.analyze(model)
             found.append(analysis.curve(**random_direction(analysis, seed, kinds)))
@@ -84,18 +86,42 @@ def test_all_three_ways_give_the_same_curves(seed, kinds):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_long_walks_that_refactorise_agree_with_dense_ones(seed):
+@pytest.mark.parametrize("way", COMPILED)
+def test_long_walks_that_refactorise_agree_with_numpys(seed, way):
     model = random_model(100 + seed, largest=90)
     with running("NumPy"):
         expected = all_ranges(model)
-    with running("compiled"):
+    with running(way):
         assert all_ranges(model) == approx(expected, rel=1e-7)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_full_tableau_walks_both_large_faces_as_highs_does(seed):
+    model, found = ips.examples.degenerate(24, 60, 8, 8, seed), []
+    for way in ("HiGHS", "full"):
+        with running(way):
+            found.append(all_ranges(model))
+    assert found[1] == approx(found[0], rel=1e-7)
+
+
+@pytest.mark.parametrize("gap", [3e-8, 1e-9])
+def test_numpy_tells_a_tiny_slack_from_a_tie_by_itself(gap, monkeypatch):
+    """Each of the equal suppliers can take over from the first, with capacities that differ by the gap."""
+    limits = [1, 1 + gap, 1 + 2 * gap, 5]
+    model = ips.Model.from_linprog([1, 1, 1, 2], A_eq=[[1] * 4], b_eq=[1], A_ub=np.eye(4), b_ub=limits)
+    refined, refine = [], DenseWalks._refine
+    monkeypatch.setattr(DenseWalks, "_refine", lambda *given: refined.append(1) or refine(*given))
+    monkeypatch.setattr(walk, "_walk", lambda *_: pytest.fail("a walk was left to plain Python"))
+    with running("NumPy"):
+        ranges = ips.analyze(model).ranges("rhs", methods=EXACT)
+    assert ranges.linear_hi["eq0"] == approx(2 + 3 * gap, rel=1e-12) and refined
+    assert list(ranges.linear_lo[:3]) == approx([-limit for limit in limits[:3]], rel=1e-12)
 
 
 def test_an_assignment_costs_range_is_what_forcing_its_pair_costs():
     costs = np.random.default_rng(0).integers(1, 10**6, (40, 40)).astype(float)
     best, chosen = costs[optimize.linear_sum_assignment(costs)].sum(), optimize.linear_sum_assignment(costs)[1]
-    with running("compiled"):
+    with running("LU"):
         lo = ips.analyze(assignment(costs)).ranges("cost", methods=["partition"]).linear_lo.to_numpy().reshape(40, 40)
     for (i, j), cost in np.ndenumerate(costs):
         rest = np.delete(np.delete(costs, i, axis=0), j, axis=1)
@@ -106,7 +132,7 @@ def test_an_assignment_costs_range_is_what_forcing_its_pair_costs():
 def test_a_curve_has_a_piece_for_each_item_of_a_knapsack():
     worth = np.arange(300.0, 0, -1)
     model = ips.Model.from_linprog(worth, A_ub=[np.full(300, 2)], b_ub=[0], bounds=(0, 1), maximize=True)
-    with running("compiled"):
+    with running("LU"):
         curve = ips.analyze(model).curve(rhs={"ub0": 1})
     assert list(curve.slope) == [*worth / 2, 0] and list(curve.start) == list(range(0, 602, 2))
 

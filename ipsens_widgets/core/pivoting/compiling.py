@@ -61,7 +61,7 @@ class Kernel:
     def _name(self) -> str:
         """Numba's cache does not notice a change in a function that is called from another file, but this does."""
         files = [Path(__file__).with_name("intrinsics.py"), *(Path(str(each.__file__)) for each in self._modules)]
-        source = "".join(file.read_text(encoding="utf-8") for file in files)
+        source = "".join(file.name + file.read_text(encoding="utf-8") for file in files)
         return f"kernel_{hashlib.sha256(source.encode()).hexdigest()[:16]}"
 
     def _load(self, example: tuple[Any, ...], outcome: Future[Callable]) -> None:

@@ -12,12 +12,13 @@ from ipsens_widgets.core.form import Floats, Mask
 from ipsens_widgets.core.pivoting import (
     certificate,
     changes,
+    compiled_tableau,
+    full_tableau,
     lu,
     markowitz,
     rates,
     ratio_tests,
     records,
-    sparse_tableau,
     tableau,
     walk,
 )
@@ -31,13 +32,12 @@ from ipsens_widgets.core.solver.vertex import BINARY_ROUNDING, Vertex
 _TWINS = ("factorise", "complete", "find_residual", "update", "undo_update", "store")
 KERNEL = Kernel(
     walk.run,
-    [walk, rates, ratio_tests, certificate, changes, sparse_tableau, markowitz, lu, records],
-    {getattr(tableau, name): getattr(sparse_tableau, name) for name in _TWINS},
+    [walk, rates, ratio_tests, certificate, changes, compiled_tableau, full_tableau, markowitz, lu, records],
+    {getattr(tableau, name): getattr(compiled_tableau, name) for name in _TWINS},
 )
 
 TINY, SMALL = 60, 2000  # entries of z: the first are never compiled for, and the second only once it pays
 _LEAST_FOR_NUMPY, _BATCH = 1000, 150_000  # walks times entries of z
-_DENSE_SHARE, _DENSE_NONZEROS = 0.3, 15_000  # of a small matrix on which NumPy's pivots beat compiled sparse ones
 _SECONDS_TO_LOAD, _SECONDS_TO_COMPILE = 1.5, 20.0  # of uncompiled work in this process, after which each pays
 _EFFORT, _PLAIN_EFFORT = 2e6, 2e4  # nonzeros between checkpoints: some hundredths of a second
 _SNAP = 1e-13  # of its terms: what a pivoting step can leave of a sum that should cancel
@@ -60,7 +60,6 @@ class Engine:
         self.state.tie, self.state.snap, self.state.check = tie, max(tie, _SNAP), vertex.tolerances.check
         self.state.most_pivots = _PATIENCE + basic.size // 16
         self.state.refactorised = True  # so that the first walk factorises
-        self._is_dense = A.nnz > max(_DENSE_SHARE * np.prod(A.shape), _DENSE_NONZEROS)
         self._idle: dict[bool, list[tuple[Workspace, Space, Space]]] = {False: [], True: []}
 
     @classmethod
@@ -77,7 +76,7 @@ class Engine:
     def prepare(self) -> Callable | None:
         """The compiled walk, loaded if need be, or None while plain Python serves better."""
         size = self.start.basic.size
-        if size > SMALL or (size > TINY and not self._is_dense and _compiling_pays()):
+        if size > SMALL or (size > TINY and _compiling_pays()):
             return KERNEL.compiled(self._example_arguments)
         return None
 
@@ -117,7 +116,7 @@ class Engine:
         per_direction = answers.size // deltas.start.size
         left = np.isnan(answers["end"]).reshape(-1, per_direction).any(axis=1)
         given, found = plain(deltas.some(left)), plain(answers[left.repeat(per_direction)])
-        done, patience = 0, time.thread_time() + _SECONDS_TO_LOAD
+        done = 0
         while True:
             done = walk.run(work, own, other, given, found, task, done, _PLAIN_EFFORT)
             now = time.thread_time()
@@ -127,7 +126,6 @@ class Engine:
                 answers[left.repeat(per_direction)] = [tuple(vars(each).values()) for each in found]
                 return True
             progress.checkpoint()
-            self._is_dense &= now < patience  # or else NumPy has left too much undone
             if self.prepare():
                 return False
 

@@ -90,6 +90,7 @@ class Workspace(NamedTuple):
     residual: Vector
     stops: Any
     tableau: Any
+    full: Any
 
 
 class Deltas(NamedTuple):

@@ -8,9 +8,13 @@ from scipy import sparse
 
 from ipsens_widgets.core.form import Floats, Mask
 from ipsens_widgets.core.pivoting import records
+from ipsens_widgets.core.pivoting.full_tableau import empty_tableau
 from ipsens_widgets.core.pivoting.lu import empty_factors
 from ipsens_widgets.core.pivoting.records import Bounded, Columns, Space, Workspace, vector
 from ipsens_widgets.core.pivoting.tableau import Tableau
+
+DENSE_SHARE = 0.3  # of nonzeros in a matrix, above which a full tableau is quicker than sparse factors
+_MOST_CELLS = 1_000_000  # of a full tableau: setting up a larger one would keep an interrupt waiting
 
 
 class Start(NamedTuple):
@@ -30,6 +34,7 @@ def set_up(start: Start, state: Any, compiled: bool) -> tuple[Workspace, Space, 
     primal = sparse.hstack([A, -sparse.eye_array(m, format="csc")], format="csc")
     dual = sparse.hstack([-sparse.eye_array(n, format="csc"), -sparse.csc_array(A.T)], format="csc")
     equations = [_square(primal, first_row=n), _square(dual, first_row=0)]
+    is_full = compiled and A.nnz > DENSE_SHARE * m * n and m * n <= _MOST_CELLS
     work = Workspace(
         state=state.copy()[0],
         motion=np.zeros(size, records.MOTION),
@@ -37,6 +42,7 @@ def set_up(start: Start, state: Any, compiled: bool) -> tuple[Workspace, Space, 
         residual=vector(size + 1),
         stops=np.zeros(2 * size, np.int8),
         tableau=empty_factors(m, n, A.nnz, start.fill) if compiled else Tableau(equations),
+        full=empty_tableau(m, n) if is_full else empty_tableau(0, 0),
     )
     spaces = _space(start, False, equations[0], compiled), _space(start, True, equations[1], compiled)
     return (work, *spaces) if compiled else (plain(work), plain(spaces[0]), plain(spaces[1]))

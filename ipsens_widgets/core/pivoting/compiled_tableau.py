@@ -1,9 +1,10 @@
-"""The functions of `tableau` on sparse LU factors. Compiled code calls these in their place."""
+"""What compiled code calls in place of the functions of `tableau`: on sparse LU factors, or a `full` tableau."""
 
 from typing import Any
 
 import numpy as np
 
+from ipsens_widgets.core.pivoting.full_tableau import FRESH, KEPT, NOW, clear, copy, follow, pivot, write
 from ipsens_widgets.core.pivoting.lu import add, add_column, has_room, put_back, replace, substitute
 from ipsens_widgets.core.pivoting.markowitz import decompose
 from ipsens_widgets.core.pivoting.records import Space, Workspace
@@ -12,10 +13,24 @@ _EPSILON = 1e-16  # of what is put in: a result below this is rounding error
 
 
 def factorise(work: Workspace, primal: Space, dual: Space) -> bool:
-    return decompose(work.tableau, primal, dual, work.state.snap)
+    is_regular, column = decompose(work.tableau, primal, dual, work.state.snap), primal.column
+    if is_regular and work.full.rates.size:
+        clear(work.full, primal)
+        for j in work.full.entry[NOW, : work.full.rates.shape[2]]:
+            column.index[0], column.value[0], column.count[0] = j, 1.0, 1
+            _solve(work, primal)
+            write(work.full, column)
+    return is_regular
 
 
 def complete(work: Workspace, space: Space) -> None:
+    if work.full.rates.size:
+        follow(work.full, space, work.state.snap)
+    else:
+        _solve(work, space)
+
+
+def _solve(work: Workspace, space: Space) -> None:
     lu, column = work.tableau, space.column
     top, count, trail = lu.sizes.top, column.count[0], lu.backward_trail if space.dual else lu.forward_trail
     least = 0.0
@@ -69,15 +84,23 @@ def _add_up(work: Workspace, space: Space, sizes: Any) -> int:
 
 
 def update(work: Workspace, entering: int, leaving: int, sign: float, element: float) -> bool:
-    lu, new = work.tableau, work.tableau.sizes.rows + work.state.updates
-    if not work.state.updates:
+    state, lu, new = work.state, work.tableau, work.tableau.sizes.rows + work.state.updates
+    if work.full.rates.size:
+        if state.updates == state.kept_updates:
+            copy(work.full, NOW, KEPT if state.updates else FRESH)
+        pivot(work.full, entering, leaving, state.snap)
+        return state.updates < state.most_pivots
+    if not state.updates:
         lu.sizes.extra = 0
     replace(lu, new, entering, leaving, sign, element)
     return new + 1 < lu.pivots.size and has_room(lu) and lu.sizes.extra < lu.sizes.cost
 
 
 def undo_update(work: Workspace) -> None:
-    put_back(work.tableau, work.tableau.sizes.rows + work.state.updates)
+    if not work.full.rates.size:
+        put_back(work.tableau, work.tableau.sizes.rows + work.state.updates)
+    elif work.state.updates == work.state.kept_updates:
+        copy(work.full, KEPT if work.state.updates else FRESH, NOW)
 
 
 def store(entries: Any, place: int, entry: Any) -> None:
