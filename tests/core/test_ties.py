@@ -10,6 +10,7 @@ from scipy import sparse
 import ipsens_widgets as ips
 from benchmarks.data import path_of
 from benchmarks.rational import Rational
+from ipsens_widgets.core.pivoting import engine
 from ipsens_widgets.core.solver.factor import precise_product
 from tests.shared import needs_shared
 
@@ -52,6 +53,23 @@ def test_the_tiny_reduced_costs_of_arki001_are_real():
     assert (
         analysis.verify("rhs", ["R0000573"]).confirmed.all() and analysis.verify("cost", ["C0000268"]).confirmed.all()
     )
+
+
+@needs_shared
+@pytest.mark.filterwarnings("ignore::ipsens_widgets.ModelWarning")
+@pytest.mark.parametrize(
+    ("name", "kind", "places"),
+    [("miplib_dsbmip", "cost", [593]), ("scsd6", "rhs", [22, 40]), ("scsd1", "rhs", [31, 52])],
+)
+def test_rounding_errors_left_by_earlier_walks_decide_nothing(name, kind, places, monkeypatch):
+    """Their bases pass through tiny steps or pivots. All the ranges are asked for, so that each starts from the last."""
+    monkeypatch.setattr(engine, "SMALL", 0)
+    analysis = ips.analyze(path_of(name), relax=True)
+    ranges, judge = analysis.ranges(kind, methods=["partition"]), Rational(analysis.model)
+    for k, row in zip(places, ranges.iloc[places].itertuples(), strict=True):
+        assert judge.confirms(kind, k, -1, row.slope_left, -row.linear_lo)
+        assert judge.confirms(kind, k, 1, row.slope_right, row.linear_hi)
+        assert row.slope_left != row.slope_right
 
 
 def test_the_exact_judge_accepts_the_papers_range_and_no_other():

@@ -20,16 +20,19 @@ def touch(space: Space, j: int) -> Any:
     return entry
 
 
-def shift(entry: Any, change: float, lo_change: float, up_change: float, snap: float, farthest: float) -> None:
-    """Move an entry and its bounds. One that comes within its noise of a bound lands on it.
+def doubt_of_step(space: Space, step: float, blocking: int, snap: float) -> float:
+    """A change may be nothing but the rounding error of the step's largest, or of the slack that set its length."""
+    entry = space.entries[blocking]
+    return max(_DOUBT * snap * step * space.log.fastest, _DOUBT * entry.noise, entry.doubt)
 
-    Its change may be nothing but the rounding error of the `farthest` change in the same step.
-    """
+
+def shift(entry: Any, change: float, lo_change: float, up_change: float, snap: float, doubt: float) -> None:
+    """Move an entry and its bounds. One that comes within its noise of a bound lands on it."""
     entry.value += change
     entry.lo += lo_change
     entry.up += up_change
     entry.noise = max(entry.noise, snap * (abs(change) + abs(lo_change) + abs(up_change)))
-    entry.doubt = max(entry.doubt, _DOUBT * entry.noise, _DOUBT * snap * farthest)
+    entry.doubt = max(entry.doubt, _DOUBT * entry.noise, doubt)
     to_upper, to_lower = entry.up - entry.value, entry.value - entry.lo
     if min(to_upper, to_lower) <= entry.noise:
         entry.value = entry.up if to_upper < to_lower else entry.lo

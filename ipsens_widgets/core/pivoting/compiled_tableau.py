@@ -4,27 +4,35 @@ from typing import Any
 
 import numpy as np
 
-from ipsens_widgets.core.pivoting.full_tableau import FRESH, KEPT, NOW, clear, copy, follow, pivot, write
+from ipsens_widgets.core.pivoting.full_tableau import KEPT, NOW, OPTIMUM, clear, copy, follow, pivot, write
 from ipsens_widgets.core.pivoting.lu import add, add_column, has_room, put_back, replace, substitute
 from ipsens_widgets.core.pivoting.markowitz import decompose
 from ipsens_widgets.core.pivoting.records import Space, Workspace
 
 _EPSILON = 1e-16  # of what is put in: a result below this is rounding error
+_MOST_GROWTH = 1e7  # in a model scaled to 1: a larger change to a full tableau costs it too many digits
 
 
 def factorise(work: Workspace, primal: Space, dual: Space) -> bool:
-    is_regular, column = decompose(work.tableau, primal, dual, work.state.snap), primal.column
-    if is_regular and work.full.rates.size:
-        clear(work.full, primal)
-        for j in work.full.entry[NOW, : work.full.rates.shape[2]]:
+    """A full tableau is only ever that of the optimum, with updates. Once those fail, factors serve until a restart."""
+    full, column, state = work.full, primal.column, work.state
+    state.is_full = full.rates.size > 0 and dual.log.size == 0
+    if not (state.is_full and state.has_full) and not decompose(work.tableau, primal, dual, state.snap):
+        return False
+    if state.is_full and not state.has_full:
+        clear(full, primal)
+        for j in full.entry[OPTIMUM, : full.rates.shape[2]]:
             column.index[0], column.value[0], column.count[0] = j, 1.0, 1
             _solve(work, primal)
-            write(work.full, column)
-    return is_regular
+            write(full, column)
+        state.has_full = True
+    if state.is_full:
+        copy(full, OPTIMUM, NOW)
+    return True
 
 
 def complete(work: Workspace, space: Space) -> None:
-    if work.full.rates.size:
+    if work.state.is_full:
         follow(work.full, space, work.state.snap)
     else:
         _solve(work, space)
@@ -85,11 +93,10 @@ def _add_up(work: Workspace, space: Space, sizes: Any) -> int:
 
 def update(work: Workspace, entering: int, leaving: int, sign: float, element: float) -> bool:
     state, lu, new = work.state, work.tableau, work.tableau.sizes.rows + work.state.updates
-    if work.full.rates.size:
-        if state.updates == state.kept_updates:
-            copy(work.full, NOW, KEPT if state.updates else FRESH)
-        pivot(work.full, entering, leaving, state.snap)
-        return state.updates < state.most_pivots
+    if state.is_full:
+        if 0 < state.updates == state.kept_updates:
+            copy(work.full, NOW, KEPT)
+        return pivot(work.full, entering, leaving, state.snap) < _MOST_GROWTH
     if not state.updates:
         lu.sizes.extra = 0
     replace(lu, new, entering, leaving, sign, element)
@@ -97,10 +104,10 @@ def update(work: Workspace, entering: int, leaving: int, sign: float, element: f
 
 
 def undo_update(work: Workspace) -> None:
-    if not work.full.rates.size:
+    if not work.state.is_full:
         put_back(work.tableau, work.tableau.sizes.rows + work.state.updates)
     elif work.state.updates == work.state.kept_updates:
-        copy(work.full, KEPT if work.state.updates else FRESH, NOW)
+        copy(work.full, KEPT if work.state.updates else OPTIMUM, NOW)
 
 
 def store(entries: Any, place: int, entry: Any) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ipsens_widgets.core.pivoting.records import Space, Vector
 
-NOW, FRESH, KEPT = 0, 1, 2  # the copies: the others are for undoing, to the last factorisation or the kept state
+NOW, OPTIMUM, KEPT = 0, 1, 2  # the copies, of which the last two serve to undo
 
 
 class FullTableau(NamedTuple):
@@ -21,17 +21,17 @@ class FullTableau(NamedTuple):
 
 def clear(full: FullTableau, primal: Space) -> None:
     """Give the space's independent entries the columns and its others the rows, with no rates yet."""
-    full.rates[NOW].fill(0.0)
+    full.rates[OPTIMUM].fill(0.0)
     column, row = 0, full.rates.shape[2]
     for j in range(len(primal.entries)):
         is_column = primal.entries[j].independent
-        full.place[NOW, j] = place = column if is_column else row
-        full.entry[NOW, place], column, row = j, column + is_column, row + (not is_column)
+        full.place[OPTIMUM, j] = place = column if is_column else row
+        full.entry[OPTIMUM, place], column, row = j, column + is_column, row + (not is_column)
 
 
 def write(full: FullTableau, column: Vector) -> None:
     """Enter the primal column of one independent entry."""
-    rates, place = full.rates[NOW], full.place[NOW]
+    rates, place = full.rates[OPTIMUM], full.place[OPTIMUM]
     for k in range(1, column.count[0]):
         rates[place[column.index[k]] - rates.shape[1], place[column.index[0]]] = column.value[k]
 
@@ -53,14 +53,17 @@ def follow(full: FullTableau, space: Space, drop: float) -> None:
     column.count[0] = count
 
 
-def pivot(full: FullTableau, entering: int, leaving: int, drop: float) -> None:
+def pivot(full: FullTableau, entering: int, leaving: int, drop: float) -> float:
+    """Exchange two entries. Gives the largest change that this made to a rate."""
     rates, entry, place, (m, n) = full.rates[NOW], full.entry[NOW], full.place[NOW], full.rates.shape[1:]
     r, c, row = place[leaving] - n, place[entering], full.total
-    element = rates[r, c]
+    element, row_size, column_size = rates[r, c], 0.0, 0.0
     for j in range(n):
         row[j] = rates[r, j] = -rates[r, j] / element
+        row_size = max(row_size, abs(row[j]))
     for i in range(m):
         line, times = rates[i], rates[i, c]
+        column_size = max(column_size, abs(times))
         if times and i != r:
             for j in range(n):
                 after = line[j] + times * row[j]
@@ -68,6 +71,7 @@ def pivot(full: FullTableau, entering: int, leaving: int, drop: float) -> None:
             line[c] = times / element
     rates[r, c] = 1 / element
     entry[c], entry[n + r], place[leaving], place[entering] = leaving, entering, c, n + r
+    return row_size * column_size
 
 
 def copy(full: FullTableau, source: int, target: int) -> None:

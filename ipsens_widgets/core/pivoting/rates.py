@@ -2,12 +2,15 @@
 
 from typing import Any
 
+import numpy as np
+
 from ipsens_widgets.core.pivoting.certificate import VALUE, defect
 from ipsens_widgets.core.pivoting.changes import rest
 from ipsens_widgets.core.pivoting.records import Deltas, Space, Workspace
 from ipsens_widgets.core.pivoting.tableau import complete
 
 _LEAST_WEIGHT = 1e-6
+_SHARP = 1e-7  # of a slope: the most noise that it may have
 
 
 def set_direction(work: Workspace, own: Space, other: Space, deltas: Deltas, k: int) -> None:
@@ -15,7 +18,7 @@ def set_direction(work: Workspace, own: Space, other: Space, deltas: Deltas, k: 
         motion = work.motion[j]
         motion.rate, motion.lo_rate, motion.up_rate, motion.listed = 0.0, 0.0, 0.0, False
     work.moving.count[0], work.state.pace, work.state.steepest = 0, 0.0, False
-    work.state.walks += 1
+    work.state.walks, work.state.strayed = work.state.walks + 1, False
     for place in range(deltas.start[k], deltas.stop[k]):
         j = deltas.index[place]
         entry, motion, price = own.entries[j], _listed(work, own, j), other.entries[j].value
@@ -92,7 +95,10 @@ def pack_rates(work: Workspace, own: Space) -> None:
 
 
 def find_slope(work: Workspace, own: Space, other: Space, deltas: Deltas, k: int) -> tuple[float, float]:
-    """The slope that the other space's point gives, and its noise. If pivots have moved that point, it is refined."""
+    """The slope that the other space's point gives, and its noise. If pivots have moved that point, it is refined.
+
+    It is NaN if the present basis is too ill-conditioned for that, since so much noise could hide a breakpoint.
+    """
     slope, noise, moved = 0.0, 0.0, False
     for j in deltas.index[deltas.start[k] : deltas.stop[k]]:
         price = other.entries[j]
@@ -103,6 +109,8 @@ def find_slope(work: Workspace, own: Space, other: Space, deltas: Deltas, k: int
     if moved:
         pack_rates(work, own)
         error, error_noise = defect(work, other, own, VALUE)
+        if error_noise > max(_SHARP * abs(slope), work.state.check * work.state.pace):
+            return np.nan, error_noise
         slope, noise = slope - error, noise + error_noise
     slope = slope if abs(slope) > noise else 0.0
     return -slope if own.dual else slope, noise

@@ -9,6 +9,7 @@ from ipsens_widgets.core.pivoting.records import Space, Workspace
 SMALL = 1e-6  # of a vector's largest entry
 # A perturbation starts between 1 and 2. So that no tiny pivot wins, it may be overrun, and counts only up to a limit.
 OVERRUN, LARGEST_PERTURBATION = 0.5, 3.0
+_STRAY = 1e-3  # of its doubt: if refining moves an entry by more, those not refined cannot be trusted
 
 
 def own_ratio_test(work: Workspace, own: Space, other: Space, sign: float) -> tuple[int, bool, float]:
@@ -94,7 +95,7 @@ def use_perturbations(work: Workspace, other: Space, place: int) -> None:
     step = _perturbation(work, other, row.index[place]) / abs(row.value[place])
     for k in range(1, row.count[0] if step else 0):
         j, entry = row.index[k], other.entries[row.index[k]]
-        inwards = (entry.value == entry.lo) - (entry.value == entry.up)
+        inwards = int(entry.value == entry.lo) - int(entry.value == entry.up)
         if inwards:
             work.motion[j].perturbation = max(_perturbation(work, other, j) + inwards * step * row.value[k], 0.0)
     work.motion[row.index[0]].perturbation, work.motion[row.index[0]].perturbed_in = step, work.state.walks
@@ -118,4 +119,5 @@ def _refine_value(work: Workspace, space: Space, opposite: Space, j: int, upward
     entry = touch(space, j)
     bound = entry.up if upward else entry.lo
     value = bound + refine(work, space, opposite, VALUE, bound)
+    work.state.strayed |= abs(value - entry.value) > _STRAY * entry.doubt
     entry.value, entry.doubt = min(max(value, entry.lo), entry.up), 0.0

@@ -27,10 +27,11 @@ LOG = _record("fastest", "size kept")
 # `effort` counts the nonzeros touched. Of these, `drift` were touched since the last restart or factorisation, and
 # `longest` in the longest walk since the restart. `pace` is the direction's largest rate. The kept state is
 # `kept_updates` from the last factorisation, or −1 if it needs a new one, as the optimum does once `refactorised`.
+# The workspace `has_full` tableau of the optimum, and its present tableau `is_full`, or else it is in factors.
 STATE = _record(
     floats="tie snap check effort drift longest pace",
     integers="walks updates kept_updates most_pivots",
-    flags="factorised refactorised steepest",
+    flags="factorised refactorised steepest strayed has_full is_full",
 )
 
 

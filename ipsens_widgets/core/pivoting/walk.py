@@ -10,7 +10,17 @@ from typing import Any
 import numpy as np
 
 from ipsens_widgets.core.pivoting.certificate import in_space, is_optimal, steepens
-from ipsens_widgets.core.pivoting.changes import exchange, keep, refactorise, rest, shift, touch, undo, unit_column
+from ipsens_widgets.core.pivoting.changes import (
+    doubt_of_step,
+    exchange,
+    keep,
+    refactorise,
+    rest,
+    shift,
+    touch,
+    undo,
+    unit_column,
+)
 from ipsens_widgets.core.pivoting.primitives import by_reference
 from ipsens_widgets.core.pivoting.rates import (
     begin_steepest_edge,
@@ -116,7 +126,7 @@ def _walk(work: Workspace, own: Space, other: Space, deltas: Deltas, k: int, slo
     no_optimum = -np.inf if own.dual else np.inf
     answer.slope, answer.noise = find_slope(work, own, other, deltas, k) if t > 0 else (no_optimum, 0.0)
     answer.end = t
-    return proved and is_optimal(work, primal, dual)
+    return proved and not (work.state.strayed or np.isnan(answer.slope)) and is_optimal(work, primal, dual)
 
 
 def _basis_limits(work: Workspace, own: Space, other: Space, deltas: Deltas, k: int, answers: Any) -> None:
@@ -142,11 +152,11 @@ def _basis_limits(work: Workspace, own: Space, other: Space, deltas: Deltas, k: 
 
 def _advance(work: Workspace, own: Space, step: float, blocking: int, upward: bool) -> None:
     """Move t, until the blocking entry is on its bound."""
-    snap, farthest = work.state.snap, step * own.log.fastest
+    snap, doubt = work.state.snap, doubt_of_step(own, step, blocking, work.state.snap)
     for j in work.moving.index[: work.moving.count[0]]:
         motion = work.motion[j]
         if motion.rate or motion.lo_rate or motion.up_rate:
-            shift(touch(own, j), step * motion.rate, step * motion.lo_rate, step * motion.up_rate, snap, farthest)
+            shift(touch(own, j), step * motion.rate, step * motion.lo_rate, step * motion.up_rate, snap, doubt)
     entry = own.entries[blocking]
     entry.value = entry.up if upward else entry.lo
 
@@ -172,8 +182,9 @@ def _pivot(work: Workspace, own: Space, other: Space, place: int, step: float, u
     if not own.dual:
         rest(work, primal, dual, blocking, upward, 0.0)
     if step > 0:
+        doubt = doubt_of_step(other, step, partner, state.snap)
         for k in range(row.count[0]):
-            shift(touch(other, row.index[k]), step * row.value[k], 0.0, 0.0, state.snap, step * other.log.fastest)
+            shift(touch(other, row.index[k]), step * row.value[k], 0.0, 0.0, state.snap, doubt)
         entry = other.entries[partner]
         entry.value = entry.up if rising else entry.lo
     else:
