@@ -62,8 +62,9 @@ def test_the_tiny_reduced_costs_of_arki001_are_real():
     [("miplib_dsbmip", "cost", [593]), ("scsd6", "rhs", [22, 40]), ("scsd1", "rhs", [31, 52])],
 )
 def test_rounding_errors_left_by_earlier_walks_decide_nothing(name, kind, places, monkeypatch):
-    """Their bases pass through tiny steps or pivots. All the ranges are asked for, so that each starts from the last."""
+    """They take tiny steps or pivots. All the ranges are asked for, so that each walk starts from the last."""
     monkeypatch.setattr(engine, "SMALL", 0)
+    monkeypatch.setattr("benchmarks.rational._MOST_PIVOTS", 100)
     analysis = ips.analyze(path_of(name), relax=True)
     ranges, judge = analysis.ranges(kind, methods=["partition"]), Rational(analysis.model)
     for k, row in zip(places, ranges.iloc[places].itertuples(), strict=True):

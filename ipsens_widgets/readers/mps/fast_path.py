@@ -22,18 +22,18 @@ class _Irregular(Exception):
 
 
 class _Lines(NamedTuple):
-    """Each line that is not blank has a `number`, and `count` of the `words`, from its `first` on."""
+    """Each line that is not blank has a `number`, and a `length` in `words` from its `first` on."""
 
     words: np.ndarray
     number: np.ndarray
     first: np.ndarray
-    count: np.ndarray
+    length: np.ndarray
 
     def field(self, k: int) -> np.ndarray:
         return self.words[self.first + k]
 
     def some(self, chosen: np.ndarray) -> "_Lines":
-        return _Lines(self.words, self.number[chosen], self.first[chosen], self.count[chosen])
+        return _Lines(self.words, self.number[chosen], self.first[chosen], self.length[chosen])
 
 
 def read(contents: Contents, text: str, section: Section) -> bool:
@@ -51,7 +51,7 @@ def read(contents: Contents, text: str, section: Section) -> bool:
 
 def _read_rows(contents: Contents, text: str, section: Section) -> None:
     kinds, names = [], []
-    for lines in _blocks(text, section, counts=(2,)):
+    for lines in _blocks(text, section, lengths=(2,)):
         kinds += lines.field(0).tolist()
         names += lines.field(1).tolist()
     rows = dict(zip(names, range(len(names)), strict=True))
@@ -64,11 +64,11 @@ def _read_columns(contents: Contents, text: str, section: Section) -> None:
     columns: dict[str, int] = {}
     integers: dict[int, int] = {}
     entries, opened = [], 0
-    for lines in _blocks(text, section, counts=(3, 5)):
+    for lines in _blocks(text, section, lengths=(3, 5)):
         is_marker = lines.field(1) == "'MARKER'"
         markers, lines = lines.some(is_marker), lines.some(~is_marker)
         kinds, names = markers.field(2), lines.field(0)
-        _require(set(kinds) <= {"'INTORG'", "'INTEND'"} and (markers.count == 3).all())
+        _require(set(kinds) <= {"'INTORG'", "'INTEND'"} and (markers.length == 3).all())
         openings = np.append(opened, np.where(kinds == "'INTORG'", markers.number, 0))
 
         is_new = np.append(names[:1] != next(reversed(columns), None), names[1:] != names[:-1])
@@ -81,7 +81,7 @@ def _read_columns(contents: Contents, text: str, section: Section) -> None:
         line, rows, values = _pairs(lines, contents.rows)
         entries.append((rows, (before - 1 + is_new.cumsum())[line], lines.number[line], values))
     contents.columns, contents.integers = columns, integers
-    stores = contents.entry_rows, contents.entry_columns, contents.entry_lines, contents.entry_values
+    stores: Any = contents.entry_rows, contents.entry_columns, contents.entry_lines, contents.entry_values
     for block in entries:
         for store, values in zip(stores, block, strict=True):
             store.frombytes(values.astype(store.typecode).tobytes())
@@ -91,7 +91,7 @@ def _read_sides(contents: Contents, text: str, section: Section) -> None:
     _require(not contents.sides[section.keyword] and not contents.sets[section.keyword])
     sides: dict[int, float] = {}
     sets: dict[str, int] = {}
-    for lines in _blocks(text, section, counts=(3, 5)):
+    for lines in _blocks(text, section, lengths=(3, 5)):
         _note_only_set(sets, lines, 0)
         _set_once(sides, *_pairs(lines, contents.rows)[1:])
     contents.sides[section.keyword], contents.sets[section.keyword] = sides, sets
@@ -103,11 +103,11 @@ def _read_bounds(contents: Contents, text: str, section: Section) -> None:
     upper: dict[int, float] = {}
     sets: dict[str, int] = {}
     integers: list[tuple[int, int]] = []
-    for lines in _blocks(text, section, counts=(3, 4)):
+    for lines in _blocks(text, section, lengths=(3, 4)):
         _note_only_set(sets, lines, 1)
         codes, columns = lines.field(0), _places(lines.field(2), contents.columns)
         values = np.full(codes.size, np.nan)
-        values[lines.count == 4] = _numbers(lines.some(lines.count == 4).field(3))
+        values[lines.length == 4] = _numbers(lines.some(lines.length == 4).field(3))
         for code in set(codes):
             _require(code in BOUND_TYPES)
             kind, chosen = BOUND_TYPES[code], codes == code
@@ -124,8 +124,8 @@ def _read_bounds(contents: Contents, text: str, section: Section) -> None:
         contents.integers.setdefault(column, number)
 
 
-def _blocks(text: str, section: Section, counts: tuple[int, ...]) -> Iterator[_Lines]:
-    """The lines other than comments, each of which must have one of these counts of words."""
+def _blocks(text: str, section: Section, lengths: tuple[int, ...]) -> Iterator[_Lines]:
+    """The lines other than comments, each of which must have one of these lengths in words."""
     number = section.line
     for block in blocks_of(text, section.start, section.end):
         _require(block.isascii() and "$" not in block)
@@ -135,8 +135,8 @@ def _blocks(text: str, section: Section, counts: tuple[int, ...]) -> Iterator[_L
         starts, words = np.flatnonzero(is_space[:-1] > is_space[1:]), block.split()
         first = np.searchsorted(starts, breaks)
         lines = _Lines(np.fromiter(words, object), number + np.arange(breaks.size - 1), first[:-1], np.diff(first))
-        lines = lines.some((lines.count > 0) & (codes[breaks[:-1] + 1] != ord("*")))
-        _require(((lines.count == counts[0]) | (lines.count == counts[-1])).all())
+        lines = lines.some((lines.length > 0) & (codes[breaks[:-1] + 1] != ord("*")))
+        _require(((lines.length == lengths[0]) | (lines.length == lengths[-1])).all())
         _require((codes[starts[lines.first] + 1] != ord("*")).all())
         number += breaks.size - 1
         if lines.first.size:
@@ -145,7 +145,7 @@ def _blocks(text: str, section: Section, counts: tuple[int, ...]) -> Iterator[_L
 
 def _pairs(lines: _Lines, rows: dict[str, int]) -> tuple[np.ndarray, np.ndarray, Floats]:
     """For each pair of a row and a number: which of the lines has it, the row's place, and the number."""
-    line = np.arange(lines.first.size).repeat(lines.count // 2)
+    line = np.arange(lines.first.size).repeat(lines.length // 2)
     place = lines.first[line] + 1 + 2 * (np.diff(line, prepend=-1) == 0)
     return line, _places(lines.words[place], rows), _numbers(lines.words[place + 1])
 

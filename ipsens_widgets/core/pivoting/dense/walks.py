@@ -109,13 +109,14 @@ class DenseWalks:
             if not walks.any():
                 return found
             is_refined[found.place[walks]] = True
-            self._refine(is_own, walks, Blocking(*(field[walks] for field in found)), rates, found.entry)
+            self._refine(is_own, walks, found, rates)
 
-    def _refine(self, is_own: bool, walks: Mask, found: Blocking, rates: Nonzeros, entries: Indices) -> None:
+    def _refine(self, is_own: bool, walks: Mask, found: Blocking, rates: Nonzeros) -> None:
         """The blocking entries' rates if they are slow, and their values if pivots have brought them near a bound."""
         point, start = (self._own, self._own_start) if is_own else (self._other, self._other_start)
+        opposite = (self.tableaux.other_columns if is_own else self.tableaux.own_columns)(walks, found.entry)
+        found = Blocking._make(field[walks] for field in found)
         dual, entry, j = self._dual == is_own, found.entry, found.entry % self._size
-        opposite = (self.tableaux.other_columns if is_own else self.tableaux.own_columns)(walks, entries)
         refined = partial(refine, self._tableau, dual, opposite=opposite, tie=self._state.tie)
         lo_rates, vectors = self._lo_rates()[walks] * is_own, self._rate if is_own else self._onwards
 
