@@ -47,13 +47,13 @@ def is_optimal(work: Workspace, primal: Space, dual: Space) -> bool:
     return met
 
 
-def steepens(work: Workspace, other: Space, upward: bool) -> bool:
+def steepens(work: Workspace, other: Space, upward: bool, least: float) -> bool:
     """Whether the other space's column, which the blocking entry heads, is a true direction that raises the slope."""
     row, blocked = other.column, work.motion[other.column.index[0]]
     gain = row.value[0] * (blocked.up_rate if upward else blocked.lo_rate)
     for k in range(1, row.count[0]):
         gain += row.value[k] * work.motion[row.index[k]].rate
-    return gain > 0 and in_space(work, other, row.value)
+    return gain > least and in_space(work, other, row.value)
 
 
 def refine(work: Workspace, own: Space, other: Space, which: int, bound: float) -> float:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ipsens_widgets.core.pivoting.certificate import in_space, is_optimal, steepens
+from ipsens_widgets.core.pivoting.certificate import FLOOR, in_space, is_optimal, steepens
 from ipsens_widgets.core.pivoting.changes import (
     doubt_of_step,
     exchange,
@@ -107,10 +107,12 @@ def _walk(work: Workspace, own: Space, other: Space, deltas: Deltas, k: int, slo
         if own.entries[blocking].independent:  # its two bounds have met
             proved = True
             break
+        # What stops t at once must do so by more than the checks could overlook.
+        least_gain = 0.0 if step > 0 else work.state.check * FLOOR * own.log.fastest
         unit_column(work, other, blocking, -1.0 if upward else 1.0)
         place, step = other_ratio_test(work, own, other)
         if place < 0 or (step > 0 and t > 0):
-            proved = steepens(work, other, upward)
+            proved = steepens(work, other, upward, least_gain)
             break
         _pivot(work, own, other, place, step, upward)
         answer.pivots += 1

@@ -64,7 +64,8 @@ class DenseWalks:
             partner, row = self._other_ratio_test(going & ~stops, blocking)
             ends = np.isinf(partner.step) | ((partner.step > 0) & (self._t > 0))
             done = going & (ends | (task == walk.BASIS))
-            end[done], proved[done] = reach[done], ends[done]
+            # If a slow entry ends the piece, the pivot that would carry on may be too small for the tableau to hold.
+            end[done], proved[done] = np.where(blocking.is_slow, np.nan, reach)[done], ends[done]
             small_pivots += blocking.is_slow | partner.is_slow
             going &= ~done & (small_pivots <= _MOST_SMALL_PIVOTS)
             if going.any():
