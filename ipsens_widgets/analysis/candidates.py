@@ -45,25 +45,26 @@ def candidates(analysis: BaseAnalysis, *, inputs: bool, grouped: bool | None = N
 
 def _things(analysis: BaseAnalysis, kind: str, stakes: pd.Series, families: dict[str, list[str]]) -> pd.DataFrame:
     """The ``members`` and the ``stake`` of each of these families, and then of each parameter that is in none."""
-    sizes = analysis.families(kind).set_index("pattern")["size"] if families else {}
-    lines = []
-    for pattern, names in families.items():
-        # A family of inputs has no stake yet, and may well matter most.
-        stake = np.inf if kind == "input" else stakes[names].sum()
-        lines.append((sizes[pattern], stake))
-    together = pd.DataFrame(lines, list(families), ["members", "stake"], dtype=float)
-
-    singles = stakes[~stakes.index.isin([name for names in families.values() for name in names])]
+    whole = analysis._parameters.kind(kind).families() if families else {}
+    by_name, singles = dict(zip(stakes.index.tolist(), stakes.tolist(), strict=True)), stakes
+    # A family of inputs has no stake yet, and may well matter most.
+    lines = [
+        (len(whole[pattern].members), np.inf if kind == "input" else sum(map(by_name.__getitem__, names)))
+        for pattern, names in families.items()
+    ]
+    if families:
+        singles = stakes[~stakes.index.isin([name for names in families.values() for name in names])]
     if kind == "input":
         singles = _stakes_of_inputs(analysis, singles)
-    return pd.concat([together, pd.DataFrame({"members": 1.0, "stake": singles})])
+    lines += [(1, stake) for stake in singles.tolist()]
+    return pd.DataFrame(lines, [*families, *singles.index.tolist()], ["members", "stake"], dtype=float)
 
 
 def _families(analysis: BaseAnalysis, kind: str, moving: pd.Index) -> dict[str, list[str]]:
     """The movable members of each family that has several, by its pattern."""
-    known = set(moving)
-    patterns = analysis.families(kind)["pattern"] if known else []
-    found = {pattern: [name for name in analysis.names(kind, [pattern]) if name in known] for pattern in patterns}
+    known = set(moving.tolist())
+    families = analysis._parameters.kind(kind).families() if known else {}
+    found = {pattern: [name for name in family.members if name in known] for pattern, family in families.items()}
     return {pattern: names for pattern, names in found.items() if len(names) > 1}
 
 

@@ -29,6 +29,7 @@ _INPUT_SECONDS, _IMPACT_SECONDS = 15.0, 3.0
 _LIMITS_CONSIDERED = 60  # many will be alike, and share a line
 _LEAST_TRIED = 8  # enough to fill the chart, however slow the machine
 _MOST_INPUTS_TRIED, _MOST_PARAMETERS_TRIED = 100, 50
+_LIKELIEST_TRIED = 24  # of limits and costs that are too many to try them all
 
 
 def report_of(analysis: BaseAnalysis, inputs: Any = None) -> Report:
@@ -108,10 +109,12 @@ def _lone_inputs_first(analysis: BaseAnalysis) -> list[str]:
 def _impact(analysis: BaseAnalysis, faults: Collection[str]) -> tuple[pd.DataFrame, int]:
     """Of the inputs, or if none of them can move, of the limits and costs. And how many things there are to try."""
     for of_inputs, most in ((True, _MOST_INPUTS_TRIED), (False, _MOST_PARAMETERS_TRIED)):
+        if of_inputs and "input" not in analysis.kinds:
+            continue
         members = _families_then_singles(analysis, of_inputs)
         members = members[~members.index.isin([("input", name) for name in faults])]
-        tables = []
-        for batch in _batches_within(_IMPACT_SECONDS, list(members.index[:most]), _LEAST_TRIED):
+        tables, tried = [], members.index[: most if of_inputs or len(members) <= most else _LIKELIEST_TRIED]
+        for batch in _batches_within(_IMPACT_SECONDS, list(tried), _LEAST_TRIED):
             # The inputs of a reopened analysis may need a function that is not there.
             with suppress(ModelError):
                 tables.append(analysis.impact(IMPACT_PERCENT, batch))

@@ -22,6 +22,7 @@ from ipsens_widgets.errors import ModelError
 
 _STATUSES: tuple[Status, ...] = get_args(Status)
 _CHUNK = 16
+_LEAST_FOR_THREADS = 8000  # nonzeros: a smaller model's re-solves are mostly Python, and threads only slow them
 _PAST_A_BEND = 1e-4  # as a share of the bend's distance
 
 
@@ -105,8 +106,9 @@ class Scenarios:
     def solved(self, label: str, executor: Executor | None) -> Solutions:
         count = len(self.scenarios)
         table = Table(max(count, 1), 3 + self._width)
-        chunk_size = _CHUNK if self.resolver.integers is None else 1
-        table.fill(np.arange(count), self._rows, chunk_size, label, executor)
+        is_integer = self.resolver.integers is not None
+        threaded = is_integer or self.resolver.form.A.nnz > _LEAST_FOR_THREADS
+        table.fill(np.arange(count), self._rows, 1 if is_integer else _CHUNK, label, executor, threaded)
         status, objective, gap, variables = np.split(table.rows[:count], [1, 2, 3], axis=1)
         return Solutions(np.array(_STATUSES)[status.ravel().astype(int)], objective.ravel(), gap.ravel(), variables)
 

@@ -1,5 +1,7 @@
 """Which limits and costs a percentage moves, and which of them are likely to matter most."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -18,12 +20,12 @@ def stakes_of_the_data(model: Model, rows: pd.DataFrame, variables: pd.DataFrame
     """
     is_ranged, can_vary = ranged_rows(model), model.lower < model.upper
 
-    def stakes(values: np.ndarray, prices: pd.Series, counts: np.ndarray | bool = True) -> pd.Series:
-        sizes = movable(pd.Series(np.where(counts, values, 0.0), prices.index))
-        return (sizes * prices[sizes.index]).abs()
+    def stakes(values: np.ndarray, prices: pd.Series, counts: np.ndarray | bool = True, priced: Any = 1) -> pd.Series:
+        moves = counts & np.isfinite(values) & (values != 0)
+        return pd.Series(np.abs(values[moves] * (prices.to_numpy() * priced)[moves]), prices.index[moves])
 
     def if_on(bound: np.ndarray, level: pd.Series, prices: pd.Series, counts: np.ndarray) -> pd.Series:
-        return stakes(bound, prices.where(np.isclose(level, bound), 0.0), counts)
+        return stakes(bound, prices, counts, priced=np.isclose(level.to_numpy(), bound))
 
     return {
         "rhs": stakes(model.rhs, rows["dual"], ~is_ranged),
