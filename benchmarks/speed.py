@@ -5,6 +5,7 @@
 Times are wall-clock seconds on all cores, with the compiled code loaded, and the best of a few for short ones. Ours are
 never sampled. The textbook method is, and `--quick` takes fewer samples and leaves out the slowest models.
 "HiGHS" is its own read and solve, and "limit" the same with its own ranging, which gives the basis ranges alone.
+The part "cold" times the whole report instead, with nothing compiled.
 """
 
 import multiprocessing
@@ -31,7 +32,7 @@ NETLIB = [
     *("scorpion", "sctap1", "agg2", "degen2", "etamacro", "standata", "gfrd-pnc", "ship04s", "bnl1", "25fv47"),
     *("ship08s", "stocfor2", "degen3", "cycle", "pilotnov", "d6cube"),
 ]
-CLIFFS = ["transportation-90-140", "assign_digits200", "osemosys_utopia"]
+CLIFFS = ["transportation-90-140", "degenerate-150-400-40-40", "assign_digits200", "osemosys_utopia"]
 GROWTH = ["planning-10000", "planning-100000", "planning-1000000"]
 COLD = ["planning-300", "glpk_egypt", "dcopf_case300", "brandy", "scorpion", "sctap1"]
 SLOWEST = {"osemosys_utopia", "planning-1000000", "cycle", "pilotnov", "d6cube"}
@@ -104,7 +105,7 @@ def with_memory(path: Path) -> dict[str, float]:
 def with_empty_cache(path: Path) -> dict[str, float]:
     with tempfile.TemporaryDirectory() as folder:
         os.environ["NUMBA_CACHE_DIR"] = folder
-        return {"ours": timed(lambda: ours(path)), "compiled": "numba" in sys.modules}
+        return {"report": timed(lambda: ips.analyze(path, relax=True).report()), "compiled": "numba" in sys.modules}
 
 
 def load_compiled_code() -> None:
@@ -118,7 +119,11 @@ def in_new_process(measure: Callable, argument: object) -> dict[str, float]:
 
 def file_of(name: str, folder: str) -> Path:
     family, *sizes = name.split("-")
-    makers: dict[str, Any] = {"planning": ips.examples.planning, "transportation": transportation}
+    makers: dict[str, Any] = {
+        "planning": ips.examples.planning,
+        "degenerate": ips.examples.degenerate,
+        "transportation": transportation,
+    }
     if family not in makers:
         return path_of(name)
     path = Path(folder) / f"{name}.mps"
