@@ -49,6 +49,8 @@ def test_the_tiny_reduced_costs_of_arki001_are_real():
     analysis = ips.analyze(path_of("miplib_arki001"), relax=True)
     assert list(analysis.optimal_ranges(["C0000268"])[["min", "max"]].iloc[0]) == approx([1.5313, 1.5313], abs=1e-4)
     row = analysis.ranges("rhs", ["R0000573"], methods=["partition"]).iloc[0]
+    exact = -2150.1518215208976  # in rational arithmetic; the walk to it ends on a nearly singular basis
+    assert analysis.ranges("rhs", methods=["partition"]).slope_left.iloc[57] == approx(exact, rel=1e-9)
     assert min(abs(abs(end) - 2.58) for end in (row.linear_lo, row.linear_hi)) < 0.01
     assert (
         analysis.verify("rhs", ["R0000573"]).confirmed.all() and analysis.verify("cost", ["C0000268"]).confirmed.all()
