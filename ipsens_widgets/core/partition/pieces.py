@@ -4,6 +4,7 @@ A walk that is interrupted carries on from its last piece.
 """
 
 from abc import ABC, abstractmethod
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -45,6 +46,8 @@ class Walk(ABC):
         self.pieces: list[Piece] = []
         self._form, self._tolerances, self._direction = vertex.form, vertex.tolerances, direction
         self._start, self._same = vertex.status, vertex.tolerances.check  # slopes that differ by less are one piece
+        # A basis that is only nearly optimal may be that of a later piece, whose slope is nearly the same.
+        self._strict = replace(vertex.tolerances, check=vertex.tolerances.zero)
 
     @property
     def t(self) -> float:
@@ -129,7 +132,7 @@ class _BoundWalk(Walk):
             up=np.where(self._touching[1], direction.up / unit, np.inf),
         )
         try:
-            near = solve(tangent, self._tolerances, self._start, "bounded")
+            near = solve(tangent, self._strict, self._start, "bounded")
         except Infeasible:
             return Piece(self.t, np.inf)
         held = [near.d > 0, near.d < 0]
@@ -152,7 +155,7 @@ class _CostWalk(Walk):
         form, cost, zero = self._form, self._direction.cost, self._tolerances.zero
         lo, up = (np.where(self._held, self._z, bound) for bound in (form.lo, form.up))
         try:
-            near = solve(form.with_data(cost / typical(cost), lo, up), self._tolerances, self._start, "feasible")
+            near = solve(form.with_data(cost / typical(cost), lo, up), self._strict, self._start, "feasible")
         except Unbounded:
             return Piece(self.t, -np.inf)
         extreme = self._furthest(near, True, dual_boxes(form, [self._direction], near.z == form.lo, near.z == form.up))

@@ -20,7 +20,8 @@ from ipsens_widgets.core.tolerances import Tolerances
 
 Known = Literal["nothing", "feasible", "bounded", "solvable"]
 
-_REFINEMENTS = 4
+# How large each refinement makes the errors. The last ones magnify less, since clipped costs can lead round in circles.
+_MAGNIFIED_ERRORS = (1e-3,) * 4 + (1e-6,) * 3
 _LARGEST_REFINED_COST = 1e4
 
 
@@ -64,8 +65,10 @@ def confirm(form: Form, status: Statuses, tolerances: Tolerances, lenient: bool 
     """An optimal vertex from a basis that is optimal within a solver's tolerances."""
     tried = [Vertex(form, status, tolerances)]
     with suppress(Unsettled):
-        while not tried[-1].is_optimal and len(tried) <= _REFINEMENTS:
-            tried.append(_refined(tried[-1]))
+        for size in _MAGNIFIED_ERRORS:
+            if tried[-1].is_optimal:
+                break
+            tried.append(_refined(tried[-1], size))
     for vertex in reversed(tried):
         if vertex.errors_within(tolerances.check):
             return accommodate(vertex)
@@ -96,11 +99,11 @@ def _attempts(form: Form, start: Statuses | None, method: Method) -> Iterator[An
     yield highs.run_warm(form, resting(form, slack_basis(form)), "primal")
 
 
-def _refined(vertex: Vertex) -> Vertex:
-    """Magnify the model around the vertex until the solver can see its errors, and let it pivot them away."""
+def _refined(vertex: Vertex, size: float) -> Vertex:
+    """Magnify the model around the vertex until its errors have this size, and let the solver pivot them away."""
     form = vertex.form
     primal_zoom, dual_zoom = (
-        max(1e-3 / error.max(), 1.0) if error.any() else 1.0 for error in (vertex.primal_error, vertex.dual_error)
+        max(size / error.max(), 1.0) if error.any() else 1.0 for error in (vertex.primal_error, vertex.dual_error)
     )
     magnified = form.with_data(
         cost=np.clip(dual_zoom * vertex.d, -_LARGEST_REFINED_COST, _LARGEST_REFINED_COST),
