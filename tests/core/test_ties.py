@@ -58,6 +58,28 @@ def test_the_tiny_reduced_costs_of_arki001_are_real():
 
 
 @needs_shared
+@pytest.mark.parametrize("method", ["basis", "partition"])
+def test_a_rate_with_few_digits_left_ends_no_range(method):
+    """This is the only cost, so every reduced cost vanishes with it. One of them falls at 1e-14 of its terms."""
+    analysis = ips.analyze(path_of("miplib_arki001"), relax=True)
+    row = analysis.ranges("cost", ["C0001388"], methods=[method]).iloc[0]
+    assert np.count_nonzero(analysis.model.cost) == 1
+    assert row["basis_lo" if method == "basis" else "linear_lo"] == approx(-1, rel=1e-9)
+
+
+@needs_shared
+def test_the_solver_takes_no_later_piece_for_the_first(monkeypatch):
+    """In this order of rows and columns, HiGHS stops at the second piece, whose price differs by 1.5e-9."""
+    monkeypatch.setattr(engine, "SMALL", 0)
+    monkeypatch.setattr("benchmarks.rational._MOST_PIVOTS", 100)
+    model, rng = ips.load(path_of("scsd1")), np.random.default_rng(0)
+    rows, columns = (rng.permutation(size) for size in model.A.shape)
+    shuffled = ips.Model.from_linprog(model.cost[columns], A_eq=model.A[rows][:, columns], b_eq=model.row_lower[rows])
+    row = ips.analyze(shuffled).ranges("rhs", methods=["partition"]).iloc[list(rows).index(14)]
+    assert Rational(model).confirms("rhs", 14, -1, row.slope_left, -row.linear_lo)
+
+
+@needs_shared
 @pytest.mark.filterwarnings("ignore::ipsens_widgets.ModelWarning")
 @pytest.mark.parametrize(
     ("name", "kind", "places"),

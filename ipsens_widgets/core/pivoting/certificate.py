@@ -56,13 +56,13 @@ def steepens(work: Workspace, other: Space, upward: bool, least: float) -> bool:
     return gain > least and in_space(work, other, row.value)
 
 
-def refine(work: Workspace, own: Space, other: Space, which: int, bound: float) -> float:
-    """How far the entry that heads the other space's column exceeds `bound` in an own vector. 0 in a tie."""
+def refine(work: Workspace, own: Space, other: Space, which: int, bound: float) -> tuple[float, float]:
+    """How far the entry that heads the other space's column exceeds `bound` in an own vector, or 0. Then its noise."""
     j = other.column.index[0]
     error, noise = defect(work, own, other, which)
     value = own.entries[j].value if which == VALUE else _read(work, own, j, which)
     excess = value - bound - error * other.column.value[0]
-    return excess if abs(excess) > noise else 0.0
+    return excess if abs(excess) > noise else 0.0, noise
 
 
 def defect(work: Workspace, own: Space, other: Space, which: int) -> tuple[float, float]:

@@ -124,5 +124,5 @@ def _listed(work: Workspace, own: Space, j: int) -> Any:
         motion.reference = not own.entries[j].independent
         work.moving.index[work.moving.count[0]] = j
         work.moving.count[0] += 1
-    motion.refined = False
+    motion.refined = motion.vague = False
     return motion

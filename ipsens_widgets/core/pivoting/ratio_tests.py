@@ -9,6 +9,7 @@ from ipsens_widgets.core.pivoting.records import Space, Workspace
 SMALL = 1e-6  # of a vector's largest entry
 # A perturbation starts between 1 and 2. So that no tiny pivot wins, it may be overrun, and counts only up to a limit.
 OVERRUN, LARGEST_PERTURBATION = 0.5, 3.0
+_CANCELLED = 1e-10  # of its terms: a rate below this has under six digits left
 _STRAY = 1e-3  # of its doubt: if refining moves an entry by more, those not refined cannot be trusted
 
 
@@ -39,7 +40,9 @@ def own_ratio_test(work: Workspace, own: Space, other: Space, sign: float) -> tu
         unit_column(work, other, blocking, 1.0)
         if small:
             bound_rate = motion.up_rate if upward else motion.lo_rate
-            motion.rate, motion.refined = bound_rate + refine(work, own, other, RATE, bound_rate), True
+            excess, noise = refine(work, own, other, RATE, bound_rate)
+            motion.rate, motion.refined = bound_rate + excess, True
+            motion.vague = abs(excess) * work.state.tie < _CANCELLED * noise
         if near:
             _refine_value(work, own, other, blocking, upward)
 
@@ -82,7 +85,7 @@ def other_ratio_test(work: Workspace, own: Space, other: Space) -> tuple[int, fl
         if small:
             for k in range(column.count[0]):
                 work.motion[column.index[k]].probe = column.value[k]
-            if refine(work, other, own, PROBE, 0.0) * rate <= 0:
+            if refine(work, other, own, PROBE, 0.0)[0] * rate <= 0:
                 column.value[place] = 0.0
             refined = place
             for k in range(column.count[0]):
@@ -118,6 +121,6 @@ def _is_near(space: Space, j: int, upward: bool) -> bool:
 def _refine_value(work: Workspace, space: Space, opposite: Space, j: int, upward: bool) -> None:
     entry = touch(space, j)
     bound = entry.up if upward else entry.lo
-    value = bound + refine(work, space, opposite, VALUE, bound)
+    value = bound + refine(work, space, opposite, VALUE, bound)[0]
     work.state.strayed |= abs(value - entry.value) > _STRAY * entry.doubt
     entry.value, entry.doubt = min(max(value, entry.lo), entry.up), 0.0

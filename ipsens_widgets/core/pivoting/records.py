@@ -18,7 +18,10 @@ def _record(floats: str = "", integers: str = "", flags: str = "") -> np.dtype:
 # `value` − `cost` lies in the space. `saved` is one past the place of the entry's last copy in the undo log.
 ENTRY = _record("value lo up noise doubt cost", "index saved", "independent on_upper")
 # Within one walk: the rates at which an entry and its bounds move, its pricing weight, and its perturbation.
-MOTION = _record("rate lo_rate up_rate weight overlap perturbation probe", "perturbed_in", "listed refined reference")
+# A `vague` rate is real, but has too few digits to say where a range ends.
+MOTION = _record(
+    "rate lo_rate up_rate weight overlap perturbation probe", "perturbed_in", "listed refined vague reference"
+)
 # The slope of v is `slope` ± `noise` until `end`, if that is `proved`.
 ANSWER = _record("slope noise end", "pivots", "proved")
 # `saved[: size]` is the undo log, and its first `kept` items lead from the kept state back to the optimum. `fastest` is

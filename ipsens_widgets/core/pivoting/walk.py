@@ -112,7 +112,7 @@ def _walk(work: Workspace, own: Space, other: Space, deltas: Deltas, k: int, slo
         unit_column(work, other, blocking, -1.0 if upward else 1.0)
         place, step = other_ratio_test(work, own, other)
         if place < 0 or (step > 0 and t > 0):
-            proved = steepens(work, other, upward, least_gain)
+            proved = steepens(work, other, upward, least_gain) and not (t > 0 and work.motion[blocking].vague)
             break
         _pivot(work, own, other, place, step, upward)
         answer.pivots += 1
@@ -134,10 +134,12 @@ def _walk(work: Workspace, own: Space, other: Space, deltas: Deltas, k: int, slo
 def _basis_limits(work: Workspace, own: Space, other: Space, deltas: Deltas, k: int, answers: Any) -> None:
     """The piece ends with the basis if no pivot is free there. That is often the same question, so it is remembered."""
     slope, noise = find_slope(work, own, other, deltas, k)
+    is_vague = False
     for right in (0, 1):
         answer, sign = answers[2 * k + right], 2.0 * right - 1
         blocking, upward, answer.end = own_ratio_test(work, own, other, sign)
         answer.slope, answer.noise, answer.proved = sign * slope, noise, answer.end > 0
+        is_vague |= 0 < answer.end < np.inf and work.motion[blocking].vague
         if answer.proved and blocking >= 0 and not own.entries[blocking].independent:
             bound, unchanged = 2 * blocking + upward, other.log.size == 0
             if unchanged and work.stops[bound]:
@@ -148,7 +150,7 @@ def _basis_limits(work: Workspace, own: Space, other: Space, deltas: Deltas, k: 
             if unchanged:
                 work.stops[bound] = 1 if answer.proved else -1
     pack_rates(work, own)
-    if not in_space(work, own, own.column.value):
+    if is_vague or not in_space(work, own, own.column.value):
         answers[2 * k].end = answers[2 * k + 1].end = np.nan
 
 
