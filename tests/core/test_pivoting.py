@@ -30,6 +30,8 @@ def running(way):
             patch.setattr(engine, limit, 0 if way in COMPILED else 10**6)
         patch.setattr(workspace, "DENSE_SHARE", 0 if way == "full" else 1)
         patch.setattr(engine, "_LEAST_FOR_NUMPY", 0 if way == "NumPy" else 10**6)
+        patch.setattr(engine, "_PLAIN_PATIENCE", 10**6)
+        patch.setattr("ipsens_widgets.core.pivoting.dense.walks._ROUNDS_EACH", 10**6)
         if way == "HiGHS":
             patch.setattr(engine, "_PATIENCE", -(10**6))
         else:
@@ -93,6 +95,25 @@ def test_long_walks_that_refactorise_agree_with_numpys(seed, way):
         expected = all_ranges(model)
     with running(way):
         assert all_ranges(model) == approx(expected, rel=1e-7)
+
+
+def test_a_long_walk_in_plain_python_is_left_to_highs(monkeypatch):
+    model, tries, solved = random_model(100, largest=90), [], []
+    with running("LU"):
+        expected = all_ranges(model)
+    plain_walk, from_solver = walk._walk, true_ranges._from_solver
+
+    def counted(*arguments):
+        tries.append(arguments[-1])
+        return plain_walk(*arguments)
+
+    monkeypatch.setattr(engine, "TINY", 10**6)
+    monkeypatch.setattr(engine, "_LEAST_FOR_NUMPY", 0)
+    monkeypatch.setattr("ipsens_widgets.core.pivoting.dense.walks._ROUNDS_EACH", 1)
+    monkeypatch.setattr(walk, "_walk", counted)
+    monkeypatch.setattr(true_ranges, "_from_solver", lambda *each: solved.append(each) or from_solver(*each))
+    assert all_ranges(model) == approx(expected, rel=1e-7)
+    assert solved and max(answer.pivots for answer in tries) <= 2 * engine._PLAIN_PATIENCE
 
 
 @pytest.mark.parametrize("seed", range(2))

@@ -73,7 +73,7 @@ class _FirstPieces:
         same = np.abs(pieces.slope - price) <= pieces.noise + self._limits.noise[index]
         self._slope[index] = np.where(same, price, pieces.slope)
         self._end[index] = np.where(pieces.proved, pieces.end, np.nan)
-        self._stalled[index] = pieces.pivots >= self._engine.state.most_pivots
+        self._stalled[index] = pieces.stalled
 
     def ask_solver(self) -> None:
         for k in self._unanswered(self._limits.end >= 0):

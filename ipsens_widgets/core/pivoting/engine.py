@@ -42,7 +42,8 @@ _SECONDS_TO_LOAD, _SECONDS_TO_COMPILE = 1.5, 20.0  # of uncompiled work in this 
 _EFFORT, _PLAIN_EFFORT = 2e6, 2e4  # nonzeros between checkpoints: some hundredths of a second
 _SNAP = 1e-13  # of its terms: what a pivoting step can leave of a sum that should cancel
 
-_PATIENCE = 900  # pivots, and more in a large model: about what handing over to HiGHS costs
+# Pivots that cost about as much as handing over to HiGHS: compiled, where a large model gets more, and in plain Python.
+_PATIENCE, _PLAIN_PATIENCE = 900, 8
 _plain_seconds = 0.0
 
 
@@ -110,8 +111,10 @@ class Engine:
         primal, dual = (other, own) if own.dual else (own, other)
         changes.undo(work, primal, dual, True)
         is_many = task == walk.BASIS or answers.size * self.start.basic.size > _LEAST_FOR_NUMPY
+        work.state.most_pivots = self.state.most_pivots.item()
         if is_many and task != walk.NEXT_PIECE and work.state.factorised:
             self._walk_densely(work, deltas.both_ways() if task == walk.BASIS else deltas, answers, task)
+            work.state.most_pivots = min(work.state.most_pivots, _PLAIN_PATIENCE)
 
         per_direction = answers.size // deltas.start.size
         left = np.isnan(answers["end"]).reshape(-1, per_direction).any(axis=1)

@@ -23,7 +23,7 @@ MOTION = _record(
     "rate lo_rate up_rate weight overlap perturbation probe", "perturbed_in", "listed refined vague reference"
 )
 # The slope of v is `slope` ± `noise` until `end`, if that is `proved`.
-ANSWER = _record("slope noise end", "pivots", "proved")
+ANSWER = _record("slope noise end", "pivots", "proved stalled")
 # `saved[: size]` is the undo log, and its first `kept` items lead from the kept state back to the optimum. `fastest` is
 # the largest rate that the last ratio test saw.
 LOG = _record("fastest", "size kept")
@@ -55,6 +55,7 @@ class Answers(NamedTuple):
     end: Floats
     pivots: Any
     proved: Any
+    stalled: Any
 
 
 class Vector(NamedTuple):

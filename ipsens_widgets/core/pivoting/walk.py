@@ -124,6 +124,7 @@ def _walk(work: Workspace, own: Space, other: Space, deltas: Deltas, k: int, slo
         if fresh:
             find_rates(work, own)
     else:
+        answer.stalled = True
         return False
     no_optimum = -np.inf if own.dual else np.inf
     answer.slope, answer.noise = find_slope(work, own, other, deltas, k) if t > 0 else (no_optimum, 0.0)

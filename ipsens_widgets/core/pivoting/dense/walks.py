@@ -19,6 +19,7 @@ from ipsens_widgets.core.pivoting.tableau import Tableau
 from ipsens_widgets.core.pivoting.workspace import Start
 
 _MOST_SMALL_PIVOTS = 30  # each costs digits, which only `walk` regains, by factorising again
+_ROUNDS_EACH = 40  # for a walk that is still going: the last few are quicker left to HiGHS
 
 
 class DenseWalks:
@@ -55,7 +56,7 @@ class DenseWalks:
         # Where fixed bounds part, a reduced cost gets a sign to keep. That is left to `walk`.
         parts = (self._lo_rate != self._up_rate) & (self._own_start.lo == self._own_start.up)[self._moved]
         going, small_pivots = self._total(parts) == 0, np.zeros(self._count, int)
-        while going.any() and self.tableaux.rounds < self._state.most_pivots and self.tableaux.unused:
+        while self.tableaux.rounds < min(_ROUNDS_EACH * going.sum(), self._state.most_pivots) and self.tableaux.unused:
             progress.checkpoint()
             put_off |= going & (going.cumsum() > self.tableaux.affordable)
             going &= ~put_off
