@@ -1,5 +1,7 @@
 """The two ratio tests. A small number that would decide one is refined first, to see whether it is rounding error."""
 
+from typing import Any
+
 import numpy as np
 
 from ipsens_widgets.core.pivoting.certificate import PROBE, RATE, VALUE, refine
@@ -7,7 +9,7 @@ from ipsens_widgets.core.pivoting.changes import touch, unit_column
 from ipsens_widgets.core.pivoting.records import Space, Workspace
 
 SMALL = 1e-6  # of a vector's largest entry
-# A perturbation starts between 1 and 2. So that no tiny pivot wins, it may be overrun, and counts only up to a limit.
+# So that no tiny pivot wins, a perturbation may be overrun, and counts only up to a limit.
 OVERRUN, LARGEST_PERTURBATION = 0.5, 3.0
 _CANCELLED = 1e-10  # of its terms: a rate below this has under six digits left
 _STRAY = 1e-3  # of its doubt: if refining moves an entry by more, those not refined cannot be trusted
@@ -104,12 +106,17 @@ def use_perturbations(work: Workspace, other: Space, place: int) -> None:
     work.motion[row.index[0]].perturbation, work.motion[row.index[0]].perturbed_in = step, work.state.walks
 
 
+def first_perturbation(j: Any) -> Any:
+    """For an entry, or an array of them: a number between 1 and 2 that is far from its neighbours'."""
+    return 1 + (j * 40503 & 65535) / 65536
+
+
 def _perturbation(work: Workspace, other: Space, j: int) -> float:
     """How far inside its bound an entry that is on it is imagined to be, in an infinitesimal unit."""
     motion = work.motion[j]
     if motion.perturbed_in != work.state.walks:
         motion.perturbed_in = work.state.walks
-        motion.perturbation = 0.0 if other.entries[j].lo == other.entries[j].up else 1 + (j * 40503 & 65535) / 65536
+        motion.perturbation = 0.0 if other.entries[j].lo == other.entries[j].up else first_perturbation(j)
     return motion.perturbation
 
 

@@ -31,6 +31,7 @@ LOG = _record("fastest", "size kept")
 # `longest` in the longest walk since the restart. `pace` is the direction's largest rate. The kept state is
 # `kept_updates` from the last factorisation, or −1 if it needs a new one, as the optimum does once `refactorised`.
 # The workspace `has_full` tableau of the optimum, and its present tableau `is_full`, or else it is in factors.
+# A walk has `strayed` once refining has moved an entry by more than its doubt allows for.
 STATE = _record(
     floats="tie snap check effort drift longest pace",
     integers="walks updates kept_updates most_pivots",
@@ -48,12 +49,11 @@ class Bounded(NamedTuple):
 
 
 class Answers(NamedTuple):
-    """The fields of `ANSWER`, each as an array."""
+    """What callers read of `ANSWER`, each field as an array."""
 
     slope: Floats
     noise: Floats
     end: Floats
-    pivots: Any
     proved: Any
     stalled: Any
 

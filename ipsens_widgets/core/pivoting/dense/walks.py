@@ -13,7 +13,7 @@ from ipsens_widgets.core.pivoting.certificate import FLOOR
 from ipsens_widgets.core.pivoting.dense.certificate import in_space, refine
 from ipsens_widgets.core.pivoting.dense.steps import NEAR, Blocking, Nonzeros, advance, ratio_test
 from ipsens_widgets.core.pivoting.dense.updates import UpdatedTableaux
-from ipsens_widgets.core.pivoting.ratio_tests import LARGEST_PERTURBATION, OVERRUN
+from ipsens_widgets.core.pivoting.ratio_tests import LARGEST_PERTURBATION, OVERRUN, first_perturbation
 from ipsens_widgets.core.pivoting.records import Bounded, Deltas
 from ipsens_widgets.core.pivoting.tableau import Tableau
 from ipsens_widgets.core.pivoting.workspace import Start
@@ -48,7 +48,7 @@ class DenseWalks:
         self._rate[k, j] -= lo_rate
         self._weight, self._onwards = np.ones(self._rate.size), np.zeros(self._rate.shape)
         is_free = self._other_start.lo < self._other_start.up
-        self._perturbation = np.tile((1 + np.arange(self._size) * 40503 % 65536 / 65536) * is_free, self._count)
+        self._perturbation = np.tile(first_perturbation(np.arange(self._size)) * is_free, self._count)
 
     def run(self, task: int, answers: Any) -> Mask:
         """Fill in the answers, with an end of NaN if given up. Marks the walks that were put off for lack of memory."""
