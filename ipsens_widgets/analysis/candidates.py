@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ipsens_widgets.analysis.interface.base import BaseAnalysis
-from ipsens_widgets.analysis.what_if.stakes import movable, stakes_of_the_data
+from ipsens_widgets.analysis.what_if.stakes import movable, movable_families, stakes_of_the_data
 from ipsens_widgets.errors import ModelError
 
 # So many things are few enough to try in any order, and to read with no families.
@@ -32,7 +32,7 @@ def candidates(analysis: BaseAnalysis, *, inputs: bool, grouped: bool | None = N
         stakes = {"input": movable(analysis.values("input")).abs()}
     else:
         stakes = stakes_of_the_data(analysis.model, analysis.rows, analysis.variables)
-    families = {kind: _families(analysis, kind, each.index) for kind, each in stakes.items()}
+    families = {kind: movable_families(analysis._parameters.kind(kind), each.index) for kind, each in stakes.items()}
     members = sum(len(names) for each in families.values() for names in each.values())
     count = sum(map(len, stakes.values()))
     if grouped is None:
@@ -58,14 +58,6 @@ def _things(analysis: BaseAnalysis, kind: str, stakes: pd.Series, families: dict
         singles = _stakes_of_inputs(analysis, singles)
     lines += [(1, stake) for stake in singles.tolist()]
     return pd.DataFrame(lines, [*families, *singles.index.tolist()], ["members", "stake"], dtype=float)
-
-
-def _families(analysis: BaseAnalysis, kind: str, moving: pd.Index) -> dict[str, list[str]]:
-    """The movable members of each family that has several, by its pattern."""
-    known = set(moving.tolist())
-    families = analysis._parameters.kind(kind).families() if known else {}
-    found = {pattern: [name for name in family.members if name in known] for pattern, family in families.items()}
-    return {pattern: names for pattern, names in found.items() if len(names) > 1}
 
 
 def _stakes_of_inputs(analysis: BaseAnalysis, sizes: pd.Series) -> pd.Series:

@@ -15,7 +15,7 @@ from ipsens_widgets.analysis.directions.vectors import NOTHING
 from ipsens_widgets.analysis.parameters import Parameters
 from ipsens_widgets.analysis.ranging.batches import AnyChanges
 from ipsens_widgets.analysis.ranging.known_ranges import Tables
-from ipsens_widgets.analysis.what_if.stakes import stakes_of_the_data
+from ipsens_widgets.analysis.what_if.stakes import movable_families, stakes_of_the_data
 from ipsens_widgets.core.form import Floats, Indices
 from ipsens_widgets.core.study import Study
 from ipsens_widgets.errors import ModelError
@@ -70,7 +70,9 @@ class Impacts:
         rows, variables = solution.rows(parameters, vertex), solution.variables(parameters, vertex)
         stakes = stakes_of_the_data(parameters.model, rows, variables)
         whole = [
-            Thing(kind, name) for kind, each in stakes.items() for name in self._movable_families(kind, each.index)
+            Thing(kind, name)
+            for kind, each in stakes.items()
+            for name in movable_families(parameters.kind(kind), each.index)
         ]
         at_least = _CANDIDATES if singles and self._study.form.lo.size <= _SMALL_MODEL else 0
         likeliest = pd.concat(stakes).sort_values(ascending=False, kind="stable").index[: max(2 * singles, at_least)]
@@ -162,7 +164,3 @@ class Impacts:
         is_rounding = np.abs(change) <= objective_rounding(study.vertex)
         cases = [found.status == "infeasible", found.status == "unbounded", is_rounding]
         return np.select(cases, [worst, -worst, 0.0], change).tolist()
-
-    def _movable_families(self, kind: str, movable: pd.Index) -> list[str]:
-        families, known = self._parameters.kind(kind).families(), set(movable)
-        return [selector for selector, family in families.items() if len(known.intersection(family.members)) > 1]
